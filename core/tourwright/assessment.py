@@ -1,0 +1,88 @@
+"""A finished plan as plugins see it: they price it, fill in their response fields, and report broken rules."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from tourwright.problem import Plan, Problem, Route
+from tourwright.run import Run
+from tourwright.sites import Site
+from tourwright.wire.messages import Message, raw
+
+
+class Leg(NamedTuple):
+    seconds: int
+    meters: float
+    delay: int
+
+
+class Breach(NamedTuple):
+    vehicle: int | None
+    rule: str
+
+
+@dataclass(eq=False)
+class DrivenRoute:
+    """Positions count from the vehicle's start, 0, to its end. Leg and transition `k` follow position `k`, and
+    `message.visits[k - 1]` is position `k`."""
+
+    vehicle: int
+    spec: Message
+    """The request's Vehicle."""
+    message: Message
+    """The response's ShipmentRoute, which already has all of its visits and transitions."""
+    stops: list[int]
+    sites: list[Site]
+    times: list[int]
+    durations: list[int]
+    legs: list[Leg]
+    pauses: list[tuple[int, int]]
+    rides: dict[int, tuple[int | None, int | None]]
+    """The positions of each shipment's pickup and delivery."""
+    breaches: list[Breach]
+    costs: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """By the API's cost key. Add to it."""
+
+    def require(self, holds: object, rule: str) -> None:
+        """Reports a broken hard rule, in words that name its field."""
+        if not holds:
+            self.breaches.append(Breach(self.vehicle, rule))
+
+
+class Assessment:
+    def __init__(self, run: Run, problem: Problem, plan: Plan) -> None:
+        self.response: Message = raw("OptimizeToursResponse")()
+        self.breaches: list[Breach] = []
+        self.costs: defaultdict[str, float] = defaultdict(float)
+        """The costs that belong to no route."""
+        for index, vehicle in enumerate(run.model.vehicles):
+            self.response.routes.add(vehicle_index=index, vehicle_label=vehicle.label)
+        self.routes = [self._drive(run, problem, route) for route in plan.routes]
+        self.served = {shipment: route for route in self.routes for shipment in route.rides}
+        self.skipped = [index for index in range(len(problem.tasks)) if index not in self.served]
+
+    def require(self, holds: object, rule: str) -> None:
+        """Reports a broken hard rule that belongs to no single route."""
+        if not holds:
+            self.breaches.append(Breach(None, rule))
+
+    def _drive(self, run: Run, problem: Problem, route: Route) -> DrivenRoute:
+        vehicle, message = route.vehicle, self.response.routes[route.vehicle]
+        sites = [run.sites[stop] for stop in route.stops]
+        rides: dict[int, tuple[int | None, int | None]] = {}
+        for position, site in enumerate(sites[1:-1], 1):
+            is_pickup = site.role == "pickups"
+            message.visits.add(shipment_index=site.owner, is_pickup=is_pickup, visit_request_index=site.alternative)
+            pickup, delivery = rides.get(site.owner, (None, None))
+            rides[site.owner] = (position, delivery) if is_pickup else (pickup, position)
+        legs = []
+        for source, target in pairwise(route.stops):
+            message.transitions.add()
+            delay = problem.arcs.delay_of(source, target) if problem.arc_rules else 0
+            legs.append(Leg(*problem.leg(vehicle, source, target), delay))
+        durations = [problem.duration(vehicle, stop) for stop in route.stops]
+        spec = run.model.vehicles[vehicle]
+        return DrivenRoute(
+            vehicle, spec, message, route.stops, sites, route.times, durations, legs, route.pauses, rides, self.breaches
+        )

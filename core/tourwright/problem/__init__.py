@@ -1,0 +1,64 @@
+"""What constraint plugins compile to and engines solve. Nothing here knows the API.
+
+Times are whole seconds since 1970, distances are meters, and every rate is a cost per second, meter or unit.
+"""
+
+from tourwright.problem.engine import Engine, Progress, Search, Undrivable
+from tourwright.problem.plan import Plan, Route
+from tourwright.problem.primitives import (
+    ArcRule,
+    Capacity,
+    Conflict,
+    Event,
+    Frequency,
+    Hinge,
+    Lag,
+    LoadRate,
+    Lock,
+    Moment,
+    Order,
+    Pause,
+    Requirement,
+    Resource,
+    RideLimit,
+    Stop,
+    Task,
+    Total,
+    Vehicle,
+)
+from tourwright.problem.problem import Problem
+from tourwright.problem.travel import NOWHERE, UNREACHABLE, Matrix, Sphere, Travel
+
+__all__ = [
+    "NOWHERE",
+    "UNREACHABLE",
+    "ArcRule",
+    "Capacity",
+    "Conflict",
+    "Engine",
+    "Event",
+    "Frequency",
+    "Hinge",
+    "Lag",
+    "LoadRate",
+    "Lock",
+    "Matrix",
+    "Moment",
+    "Order",
+    "Pause",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Requirement",
+    "Resource",
+    "RideLimit",
+    "Route",
+    "Search",
+    "Sphere",
+    "Stop",
+    "Task",
+    "Total",
+    "Travel",
+    "Undrivable",
+    "Vehicle",
+]

@@ -1,0 +1,20 @@
+"""What an engine returns."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class Route:
+    vehicle: int
+    stops: list[int]
+    """From the vehicle's start to its end, both included."""
+    times: list[int]
+    """When each stop starts."""
+    pauses: list[tuple[int, int]] = field(default_factory=list)
+    """The start and the length of each of the vehicle's pauses."""
+
+
+@dataclass(slots=True)
+class Plan:
+    routes: list[Route] = field(default_factory=list)
+    """One for each vehicle that is driven, in the vehicles' order. Tasks on none of them are skipped."""

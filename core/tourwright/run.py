@@ -1,0 +1,40 @@
+"""One request on its way through the path."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from tourwright.deadline import Deadline
+from tourwright.settings import Settings
+from tourwright.sites import Site, horizon_of, list_sites
+from tourwright.validation import Findings
+from tourwright.wire.messages import Message
+from tourwright.wire.request import Request
+
+
+@dataclass(eq=False)
+class Run:
+    source: Request
+    settings: Settings
+    deadline: Deadline
+    hooks: Any
+    findings: Findings = field(default_factory=Findings)
+    """Any step may add to these. An error ends the run when its step is over."""
+    notes: dict[str, Any] = field(default_factory=dict)
+    """What a plugin keeps from one of its hooks to the next, under its own name."""
+
+    @property
+    def request(self) -> Message:
+        return self.source.message
+
+    @property
+    def model(self) -> Message:
+        return self.source.message.model
+
+    @cached_property
+    def horizon(self) -> tuple[int, int]:
+        return horizon_of(self.model)
+
+    @cached_property
+    def sites(self) -> list[Site]:
+        return list_sites(self.model)

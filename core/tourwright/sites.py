@@ -1,0 +1,65 @@
+"""Ties each stop of the problem to the part of the request that it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from tourwright.problem import Problem, Stop, Task, Travel, Vehicle
+from tourwright.validation import Path
+from tourwright.wire.messages import Message
+
+YEAR = 31_536_000
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """Site `i` is stop `i`: all visit requests in the request's order, then each vehicle's start and end."""
+
+    role: Literal["pickups", "deliveries", "start", "end"]
+    owner: int
+    """The index of its shipment or vehicle."""
+    alternative: int
+    spec: Message
+    """Its VisitRequest or Vehicle."""
+
+    @property
+    def is_visit(self) -> bool:
+        return self.role in ("pickups", "deliveries")
+
+    @property
+    def tags(self) -> Sequence[str]:
+        tags: Sequence[str] = self.spec.tags if self.is_visit else getattr(self.spec, f"{self.role}_tags")
+        return tags
+
+    @property
+    def path(self) -> Path:
+        if self.is_visit:
+            return (("shipments", self.owner), (self.role, self.alternative))
+        return (("vehicles", self.owner),)
+
+
+def list_sites(model: Message) -> list[Site]:
+    sites = []
+    for index, shipment in enumerate(model.shipments):
+        sites += [Site("pickups", index, k, visit) for k, visit in enumerate(shipment.pickups)]
+        sites += [Site("deliveries", index, k, visit) for k, visit in enumerate(shipment.deliveries)]
+    for index, vehicle in enumerate(model.vehicles):
+        sites += [Site("start", index, 0, vehicle), Site("end", index, 0, vehicle)]
+    return sites
+
+
+def horizon_of(model: Message) -> tuple[int, int]:
+    return model.global_start_time.seconds, model.global_end_time.seconds if model.HasField("global_end_time") else YEAR
+
+
+def bare_problem(model: Message, sites: Sequence[Site], travel: Travel) -> Problem:
+    """Returns the problem's stops, tasks and vehicles, with no rule and no cost yet."""
+    horizon = horizon_of(model)
+    problem = Problem(horizon, [], [Task() for _ in model.shipments], [], travel)
+    for index, site in enumerate(sites):
+        problem.stops.append(Stop((horizon,), site.owner if site.is_visit else None, site.role == "pickups"))
+        if site.is_visit:
+            getattr(problem.tasks[site.owner], site.role).append(index)
+        elif site.role == "start":
+            problem.vehicles.append(Vehicle(index, index + 1))
+    return problem

@@ -1,0 +1,1 @@
+"""The API's messages, and the formats that they travel in."""

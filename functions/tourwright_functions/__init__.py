@@ -1,0 +1,1 @@
+"""The ways in: HTTP, storage events, gRPC and the command line."""

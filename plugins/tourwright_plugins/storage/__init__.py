@@ -1,0 +1,1 @@
+"""Where request files, answers and job records live."""
