@@ -1,11 +1,17 @@
 """A request in memory: the message, with its matrices lifted out into arrays."""
 
 from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
 
 import numpy as np
+from google.protobuf import descriptor_pb2, descriptor_pool, duration_pb2, message_factory
 from numpy.typing import NDArray
 
 from tourwright.wire.messages import Message, raw
+
+DISTINCT_DURATIONS = 200_000
+"""How many parsed durations a reader of matrices remembers."""
 
 
 @dataclass
@@ -21,16 +27,24 @@ class Request:
     message: Message
     """A private OptimizeToursRequest that steps may rewrite. Its matrices keep their tags but have no rows."""
     matrices: list[MatrixRows]
+    prepared: Any = field(default=None, compare=False, repr=False)
+    """What a solve keeps of its work, so that explaining its plan need not repeat it."""
 
     @classmethod
     def from_message(cls, given: Message) -> "Request":
         message = raw("OptimizeToursRequest")()
         message.CopyFrom(given)
-        matrices = []
+        matrices, known = [], _Seconds()
         for matrix in message.model.duration_distance_matrices:
-            seconds = [np.array([d.seconds + d.nanos / 1e9 for d in row.durations]) for row in matrix.rows]
-            matrices.append(MatrixRows(seconds, [np.array(row.meters, dtype=np.float64) for row in matrix.rows]))
+            matrices.append(rows := MatrixRows())
+            for row in matrix.rows:
+                cells = _unparsed_row().FromString(row.SerializeToString()).durations[:]
+                rows.seconds.append(np.fromiter(map(known.__getitem__, cells), np.float64, len(cells)))
+                rows.meters.append(np.array(row.meters[:], np.float64))
             matrix.ClearField("rows")
+        if matrices:
+            # A message never gives memory back, so only a new one is rid of the rows.
+            message = type(message).FromString(message.SerializeToString())
         return cls(message, matrices)
 
     def to_message(self) -> Message:
@@ -42,3 +56,27 @@ class Request:
                 for cell in seconds.tolist():
                     row.durations.add(seconds=int(cell), nanos=round((cell - int(cell)) * 1e9))
         return message
+
+
+class _Seconds(dict[bytes, float]):
+    """A matrix has few distinct durations, so each is parsed once."""
+
+    def __missing__(self, cell: bytes) -> float:
+        duration = duration_pb2.Duration.FromString(cell)
+        seconds = float(duration.seconds + duration.nanos / 1e9)
+        if len(self) < DISTINCT_DURATIONS:
+            self[cell] = seconds
+        return seconds
+
+
+@cache
+def _unparsed_row() -> Any:
+    """A matrix row whose durations stay bytes, which Python gets at several times faster than messages."""
+    file, kinds = descriptor_pb2.FileDescriptorProto(name="row.proto"), descriptor_pb2.FieldDescriptorProto
+    file.message_type.add(name="Row").field.add(
+        name="durations", number=1, type=kinds.TYPE_BYTES, label=kinds.LABEL_REPEATED
+    )
+    pool = descriptor_pool.DescriptorPool()
+    return message_factory.GetMessageClass(
+        pool.AddSerializedFile(file.SerializeToString()).message_types_by_name["Row"]
+    )

@@ -1,0 +1,144 @@
+"""Reads JSON. Shipments, vehicles and matrix rows are taken one at a time, and counted as they come."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tourwright.errors import InvalidRequest
+from tourwright.settings import Settings
+from tourwright.wire import limits, values
+from tourwright.wire.json_cursor import Cursor
+from tourwright.wire.messages import Message, raw
+from tourwright.wire.request import DISTINCT_DURATIONS, MatrixRows, Request
+from tourwright.wire.schema import Slot, duplicate, element_reader, list_reader, shape_of
+from tourwright.wire.values import Misfit
+
+_ROW = raw("ShipmentModel").DurationDistanceMatrix.Row.DESCRIPTOR
+_read_duration = element_reader(_ROW.fields_by_name["durations"])
+_read_doubles = list_reader(values.double)
+
+
+def read_message(text: str, message_class: Any, settings: Settings) -> Message:
+    cursor = Cursor(text, settings)
+    with _whole(cursor):
+        return message_class(**shape_of(message_class.DESCRIPTOR).read(cursor.value()))
+
+
+def read_request(text: str, settings: Settings) -> Request:
+    cursor = Cursor(text, settings)
+    with _whole(cursor):
+        return _RequestReader(cursor, settings).request()
+
+
+def top_level_keys(text: str, settings: Settings) -> Iterator[str]:
+    cursor = Cursor(text, settings)
+    with _whole(cursor):
+        for key in cursor.keys():  # noqa: SIM118
+            yield key
+            cursor.value()
+
+
+@contextmanager
+def _whole(cursor: Cursor) -> Iterator[None]:
+    try:
+        yield
+    except Misfit as misfit:
+        where = f" at {misfit.path.removeprefix('.')}" if misfit.path else ""
+        raise InvalidRequest(f"Invalid JSON{where}: {misfit.reason}") from None
+    cursor.finish()
+
+
+class _RequestReader:
+    def __init__(self, cursor: Cursor, settings: Settings) -> None:
+        self.cursor = cursor
+        self.tallies = limits.model_tallies(settings)
+        self.cells = limits.Tally(limits.MAX_MATRIX_CELLS, settings)
+        self.matrices: list[MatrixRows] = []
+        self.seconds = _Seconds()
+
+    def request(self) -> Request:
+        message = raw("OptimizeToursRequest")()
+        self._fill(message)
+        return Request(message, self.matrices)
+
+    def _fill(self, message: Message) -> None:
+        shape, seen = shape_of(message.DESCRIPTOR), set()
+        for key in self.cursor.keys():  # noqa: SIM118
+            if key not in shape.slots:
+                shape.pass_over(key)
+                self.cursor.value()
+                continue
+            slot = shape.slots[key]
+            if slot.name in seen:
+                raise duplicate(key)
+            seen.add(slot.name)
+            try:
+                if not self.cursor.take_null():
+                    self._field(message, slot)
+            except Misfit as misfit:
+                raise misfit.under(f".{key}") from None
+
+    def _field(self, message: Message, slot: Slot) -> None:
+        if slot.name == "model":
+            message.model.SetInParent()
+            self._fill(message.model)
+        elif slot.field.is_repeated and slot.field.message_type:
+            elements = getattr(message, slot.name)
+            for index in self.cursor.indices():
+                try:
+                    self._element(elements, slot)
+                except Misfit as misfit:
+                    raise misfit.under(f"[{index}]") from None
+        else:
+            message.MergeFrom(type(message)(**{slot.name: slot.read(self.cursor.value())}))
+
+    def _element(self, elements: Any, slot: Slot) -> None:
+        if slot.name == "duration_distance_matrices":
+            self.matrices.append(MatrixRows())
+            self._fill(elements.add())
+        elif slot.name == "rows":
+            self._row(self.cursor.value())
+        else:
+            if slot.name in self.tallies:
+                self.tallies[slot.name].add()
+            elements.add(**element_reader(slot.field)(self.cursor.value()))
+
+    def _row(self, pairs: Any) -> None:
+        try:
+            seconds, meters = self._plain_row(pairs)
+        except (Misfit, TypeError, OverflowError):
+            # The general reader is slower, but takes every spelling and says where a fault is.
+            row = shape_of(_ROW).read(pairs)
+            seconds = np.array([_in_seconds(cell) for cell in row.get("durations") or ()], np.float64)
+            meters = np.array(row.get("meters") or (), np.float64)
+        self.cells.add(max(len(seconds), len(meters)))
+        self.matrices[-1].seconds.append(seconds)
+        self.matrices[-1].meters.append(meters)
+
+    def _plain_row(self, pairs: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        row = dict(pairs) if type(pairs) is tuple else {}
+        durations, meters = row.pop("durations", None), row.pop("meters", [])
+        if row or type(durations) is not list or type(meters) is not list or len(pairs) > 1 + bool(meters):
+            raise TypeError
+        if not set(map(type, meters)) <= {int, float}:
+            meters = _read_doubles(meters)
+        seconds = np.fromiter(map(self.seconds.__getitem__, durations), np.float64, len(durations))
+        return seconds, np.fromiter(meters, np.float64, len(meters))
+
+
+class _Seconds(dict[Any, float]):
+    """A matrix has few distinct durations, so each is parsed once."""
+
+    def __missing__(self, cell: Any) -> float:
+        seconds = _in_seconds(_read_duration(cell))
+        # Python takes true for 1, so an object that holds a number is no safe key.
+        if len(self) < DISTINCT_DURATIONS and (type(cell) is str or all(type(value) is str for _, value in cell)):
+            self[cell] = seconds
+        return seconds
+
+
+def _in_seconds(duration: dict[str, Any]) -> float:
+    return float((duration.get("seconds") or 0) + (duration.get("nanos") or 0) / 1e9)

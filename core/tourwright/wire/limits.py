@@ -1,0 +1,52 @@
+"""Limits on what is read. Each is checked before the memory that it guards is spent."""
+
+from tourwright.errors import InvalidRequest
+from tourwright.settings import Setting, Settings, whole
+
+MAX_BYTES = Setting("max_bytes", 256 << 20, whole(1), "the most bytes in a request, also once unzipped")
+MAX_NESTING = Setting("max_nesting", 32, whole(1, 100), "the most levels of objects and lists inside one another")
+MAX_OBJECTS = Setting("max_objects", 5_000_000, whole(1), "the most objects and lists in a request")
+MAX_SHIPMENTS = Setting("max_shipments", 50_000, whole(1), "the most shipments in a request")
+MAX_VEHICLES = Setting("max_vehicles", 10_000, whole(1), "the most vehicles in a request")
+MAX_MATRIX_CELLS = Setting("max_matrix_cells", 25_000_000, whole(1), "the most cells in all of a request's matrices")
+
+LIMITS = (MAX_BYTES, MAX_NESTING, MAX_OBJECTS, MAX_SHIPMENTS, MAX_VEHICLES, MAX_MATRIX_CELLS)
+
+_UNITS = {
+    MAX_BYTES: "bytes",
+    MAX_NESTING: "levels of nesting",
+    MAX_OBJECTS: "objects and lists",
+    MAX_SHIPMENTS: "shipments",
+    MAX_VEHICLES: "vehicles",
+    MAX_MATRIX_CELLS: "matrix cells",
+}
+
+
+class TooLarge(InvalidRequest):
+    def __init__(self, limit: Setting[int], settings: Settings) -> None:
+        super().__init__(
+            f"The input has more than {settings[limit]:,} {_UNITS[limit]}, which is the limit. "
+            f"The operator can raise it with {limit.flag} or {limit.variable}."
+        )
+
+
+def check(limit: Setting[int], count: int, settings: Settings) -> None:
+    if count > settings[limit]:
+        raise TooLarge(limit, settings)
+
+
+class Tally:
+    """A running count against one limit."""
+
+    def __init__(self, limit: Setting[int], settings: Settings) -> None:
+        self.limit, self.settings, self.left = limit, settings, settings[limit]
+
+    def add(self, count: int = 1) -> None:
+        self.left -= count
+        if self.left < 0:
+            raise TooLarge(self.limit, self.settings)
+
+
+def model_tallies(settings: Settings) -> dict[str, Tally]:
+    """A tally for each limited list of a ShipmentModel, by its field's name."""
+    return {"shipments": Tally(MAX_SHIPMENTS, settings), "vehicles": Tally(MAX_VEHICLES, settings)}
