@@ -1,0 +1,26 @@
+"""What is left of a search's time."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+from tourwright.problem import Search
+
+
+@dataclass(frozen=True)
+class Budget:
+    search: Search
+    ends: float
+
+    @property
+    def seconds(self) -> float:
+        return self.ends - time.monotonic()
+
+    @property
+    def spent(self) -> bool:
+        return self.seconds <= 0 or self.search.stopped()
+
+    def less(self, seconds: float) -> "Budget":
+        """Keeps `seconds` back for a later step, but never more than half of what is left."""
+        left = max(0.0, self.seconds)
+        return self if math.isinf(left) else replace(self, ends=self.ends - min(seconds, left / 2))

@@ -1,0 +1,112 @@
+"""The routing library's model, before any rule is in it, and the way between its indices and the problem's stops."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp
+
+from tourwright.problem import Hinge, Problem
+from tourwright_plugins.engines.ortools.budget import Budget
+from tourwright_plugins.engines.ortools.judge import Draft
+from tourwright_plugins.engines.ortools.scale import choose_scale
+from tourwright_plugins.engines.ortools.tables import Tables, Whole
+
+UNBOUNDED = 2**60
+
+
+class OutOfTime(Exception):
+    """The time ran out while the model was being built."""
+
+
+class Routing:
+    """What a plugin's rule is handed. It may rely on `model`, `manager`, `nodes`, `vehicles`, `time`, `index` and
+    `price`."""
+
+    time: Any
+    """The dimension of time, in seconds since the start of the horizon."""
+
+    def __init__(self, problem: Problem, vehicles: Sequence[int], tasks: Sequence[int], budget: Budget) -> None:
+        self.problem, self.tasks, self._budget = problem, tasks, budget
+        self.vehicles = vehicles
+        """The problem's vehicle for each of the model's. Those that cannot be driven are left out."""
+        self.fleet = [problem.vehicles[vehicle] for vehicle in vehicles]
+        self.visits = [stop for task in tasks for side in self.sides(task) for stop in side]
+        self.stops = self.visits + [stop for vehicle in self.fleet for stop in (vehicle.start, vehicle.end)]
+        self.nodes = {stop: node for node, stop in enumerate(self.stops)}
+        """The node of each stop. Those that cannot be served are left out."""
+        starts, ends = ([self.nodes[getattr(each, end)] for each in self.fleet] for end in ("start", "end"))
+        self.manager = pywrapcp.RoutingIndexManager(len(self.stops), len(vehicles), starts, ends)
+        self.model = pywrapcp.RoutingModel(self.manager)
+        self.solver = self.model.solver()
+        self.tables = Tables(problem, self.stops)
+        self.scale = choose_scale(problem, self.tables, vehicles, tasks)
+        self._indices = {stop: self.manager.NodeToIndex(self.nodes[stop]) for stop in self.visits}
+        for number, vehicle in enumerate(self.fleet):
+            self._indices |= {vehicle.start: self.model.Start(number), vehicle.end: self.model.End(number)}
+        self._stops = {index: stop for stop, index in self._indices.items()}
+
+    def index(self, stop: int) -> int:
+        """The index that the model's variables know a stop by."""
+        return int(self._indices[stop])
+
+    def price(self, cost: float) -> int:
+        """A cost, or a rate, in the model's units."""
+        return min(UNBOUNDED, round(cost * self.scale.units))
+
+    def sides(self, task: int) -> tuple[list[int], list[int]]:
+        """The task's pickups and deliveries that have a time to be served at."""
+        found, stops = self.problem.tasks[task], self.problem.stops
+        return [k for k in found.pickups if stops[k].windows], [k for k in found.deliveries if stops[k].windows]
+
+    def register(self, key: Callable[[int], Hashable], table: Callable[[int], Whole], idle: int = 0) -> list[int]:
+        """Registers a table once for all vehicles with the same key, and returns each vehicle's evaluator.
+
+        The library takes an idle vehicle from its start to its end, so that leg is given the value `idle`.
+        """
+        unused = [(self.nodes[each.start], self.nodes[each.end]) for each in self.fleet if not each.used_if_empty]
+        keys, evaluators = [key(vehicle) for vehicle in self.vehicles], {}
+        for vehicle, shared in sorted(
+            zip(self.vehicles, keys, strict=True), key=lambda pair: self.tables.travel_class(pair[0])
+        ):
+            if shared not in evaluators:
+                if self._budget.spent:
+                    raise OutOfTime
+                values = np.array(table(vehicle))
+                for cell in unused:
+                    values[cell] = idle
+                evaluators[shared] = self.model.RegisterTransitMatrix(values.tolist())
+        return [evaluators[shared] for shared in keys]
+
+    def vector(self, values: dict[int, int]) -> int:
+        """Registers what leaving each stop adds to a dimension."""
+        return int(self.model.RegisterUnaryTransitVector([values.get(stop, 0) for stop in self.stops]))
+
+    def dimension(
+        self, name: str, evaluators: int | list[int], most: int | list[int], *, slack: int = 0, from_zero: bool = True
+    ) -> Any:
+        """`evaluators` and `most` are given for each vehicle, or once for all."""
+        each = [value if isinstance(value, list) else [value] * len(self.fleet) for value in (evaluators, most)]
+        self.model.AddDimensionWithVehicleTransitAndCapacity(each[0], slack, each[1], from_zero, name)
+        return self.model.GetDimensionOrDie(name)
+
+    def assignment(self, draft: Draft) -> Any:
+        """Returns None if the model refuses the draft."""
+        routes = [[self.index(stop) for stop in draft.get(vehicle, ())] for vehicle in self.vehicles]
+        return self.model.ReadAssignmentFromRoutes(routes, False)
+
+    def draft(self, value: Callable[[Any], int]) -> Draft:
+        """Reads the routes, given how to read a variable."""
+        draft = {}
+        for number, vehicle in enumerate(self.vehicles):
+            visits, index = [], self.model.Start(number)
+            while not self.model.IsEnd(index := value(self.model.NextVar(index))):
+                visits.append(self._stops[index])
+            draft[vehicle] = tuple(visits)
+        return draft
+
+
+def merged(hinges: Sequence[Hinge]) -> Hinge | None:
+    """The library takes one hinge where a primitive may have several. This one costs the same beyond them all."""
+    rate = sum(hinge.rate for hinge in hinges)
+    return Hinge(sum(hinge.at * hinge.rate for hinge in hinges) / rate, rate) if rate > 0 else None

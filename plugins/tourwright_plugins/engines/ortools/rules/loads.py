@@ -1,0 +1,66 @@
+"""Resources. A route's first load is left free: the least that works is also the cheapest."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tourwright.problem import Capacity
+from tourwright_plugins.engines.ortools.routing import UNBOUNDED, Routing
+from tourwright_plugins.engines.ortools.rules.fleet import PER_METER
+
+
+def add_loads(routing: Routing) -> None:
+    for resource in sorted({resource for vehicle in routing.fleet for resource in vehicle.capacities}):
+        _add_resource(routing, resource, [vehicle.capacities.get(resource, Capacity()) for vehicle in routing.fleet])
+
+
+def _add_resource(routing: Routing, resource: int, capacities: Sequence[Capacity]) -> None:
+    model, problem, name = routing.model, routing.problem, f"load {resource}"
+    demands = {stop: problem.stops[stop].demands.get(resource, 0) for stop in routing.visits}
+    ample = min(UNBOUNDED, sum(map(abs, demands.values())) + max(each.start[0] + each.end[0] for each in capacities))
+    most = [int(min(capacity.most, ample)) for capacity in capacities]
+    load = routing.dimension(name, _evaluator(routing, demands, capacities), most, from_zero=False)
+    for k, capacity in enumerate(capacities):
+        for index, (low, high) in ((model.Start(k), capacity.start), (model.End(k), capacity.end)):
+            load.CumulVar(index).SetRange(low, int(min(high, most[k])))
+        for rate, along, unit in ((capacity.per_second, "travel", 1), (capacity.per_meter, "distance", PER_METER)):
+            if rate:
+                below, above = routing.price(rate.below / unit), routing.price(rate.above / unit)
+                model.SetPathEnergyCostsOfVehicle(name, along, rate.threshold, below, above, k)
+        if capacity.per_second or capacity.per_meter:
+            model.AddVariableMinimizedByFinalizer(load.CumulVar(model.Start(k)))
+    if any(capacity.peak for capacity in capacities):
+        _add_peaks(routing, name, load, list(demands.values()), capacities, most)
+    if problem.resources[resource].kept_apart and any(demand > 0 for demand in demands.values()):
+        stops = (stop for task in routing.tasks if not problem.tasks[task].pickups for stop in routing.sides(task)[1])
+        preload = routing.dimension(f"{name} preloaded", routing.vector({k: -demands[k] for k in stops}), most)
+        for k in range(len(capacities)):
+            routing.solver.Add(load.CumulVar(model.Start(k)) >= preload.CumulVar(model.End(k)))
+
+
+def _evaluator(routing: Routing, demands: dict[int, int], capacities: Sequence[Capacity]) -> int:
+    """An idle vehicle too must get from its start interval to its end one. If they are apart, that takes a table."""
+    shifts = [max(0, each.end[0] - each.start[1]) + min(0, each.end[1] - each.start[0]) for each in capacities]
+    if not any(shifts):
+        return routing.vector(demands)
+    table = np.repeat([[demands.get(stop, 0)] for stop in routing.stops], len(routing.stops), axis=1)
+    for vehicle, shift in zip(routing.fleet, shifts, strict=True):
+        table[routing.nodes[vehicle.start], routing.nodes[vehicle.end]] = 0 if vehicle.used_if_empty else shift
+    return int(routing.model.RegisterTransitMatrix(table.tolist()))
+
+
+def _add_peaks(
+    routing: Routing, name: str, load: Any, demands: Sequence[int], capacities: Sequence[Capacity], most: list[int]
+) -> None:
+    model, highest, at = routing.model, load, routing.model.End
+    if all(demand <= 0 for demand in demands):
+        at = model.Start
+    elif any(demand < 0 for demand in demands):
+        # A second dimension that never falls, and is never below the load, ends at the peak.
+        highest = routing.dimension(f"{name} peak", routing.vector({}), max(most), slack=max(most), from_zero=False)
+        for index in map(routing.index, routing.stops):
+            routing.solver.Add(highest.CumulVar(index) >= load.CumulVar(index))
+    for k, capacity in enumerate(capacities):
+        if capacity.peak:
+            highest.SetCumulVarSoftUpperBound(at(k), round(capacity.peak.at), routing.price(capacity.peak.rate))

@@ -1,0 +1,198 @@
+"""Checks and prices one vehicle's order of stops, as far as that can be done without choosing times."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from tourwright.problem import Capacity, Hinge, LoadRate, Moment, Order, Problem, Stop, Total, Vehicle
+
+Visits = tuple[int, ...]
+"""The stops of a route, less its start and its end."""
+
+Rides = dict[int, tuple[int, int]]
+"""For each task, the positions where it comes aboard and leaves. The route's ends stand in for missing stops."""
+
+# Sums of meters differ in their last digits with the order of adding.
+METERS_TOLERANCE = 1e-6
+
+
+@dataclass(slots=True, eq=False)
+class Trip:
+    """A sequence that breaks no rule, unless for want of times. Leg `k` follows position `k`."""
+
+    vehicle: int
+    stops: list[int]
+    durations: list[int]
+    delays: list[int]
+    gaps: list[int]
+    """The least time from each stop's start to the next one's."""
+    earliest: list[int]
+    ride_limits: list[tuple[int, int, int]]
+    """A pickup's position, its delivery's, and the most time between them."""
+    travel: int
+    cost: float
+    """All that does not depend on the times."""
+    bound: float
+    """No choice of times makes the whole cost lower."""
+
+
+def excess_cost(hinges: Iterable[Hinge], value: float) -> float:
+    return sum(rate * (value - at) for at, rate in hinges if value > at)
+
+
+def total_cost(total: Total, value: float) -> float:
+    squares = sum(rate * (value - at) ** 2 for at, rate in total.squares if value > at)
+    return total.rate * value + excess_cost(total.hinges, value) + squares
+
+
+def earliest_times(stops: Sequence[Stop], gaps: Sequence[int], start: int) -> list[int] | None:
+    times = []
+    for stop, gap in zip(stops, [0, *gaps], strict=True):
+        start += gap
+        for opens, closes in stop.windows:
+            if start <= closes:
+                start = max(start, opens)
+                break
+        else:
+            return None
+        times.append(start)
+    return times
+
+
+def latest_times(stops: Sequence[Stop], gaps: Sequence[int], end: int) -> list[int]:
+    """The stops must be drivable by `end`."""
+    times = []
+    for stop, gap in zip(reversed(stops), reversed([*gaps, 0]), strict=True):
+        end -= gap
+        end = next(min(end, closes) for opens, closes in reversed(stop.windows) if opens <= end)
+        times.append(end)
+    return times[::-1]
+
+
+def trace(problem: Problem, index: int, visits: Visits) -> Trip | None:
+    """Returns None if the sequence breaks a rule."""
+    vehicle = problem.vehicles[index]
+    prefix, closed = vehicle.lock
+    if not vehicle.available or (visits if closed else visits[: len(prefix)]) != tuple(prefix):
+        return None
+    route = [vehicle.start, *visits, vehicle.end]
+    stops = [problem.stops[stop] for stop in route]
+    rides = _rides(problem, index, stops)
+    if rides is None or not _unloads_in_order(vehicle.order, stops, rides) or not _good_company(problem, rides, route):
+        return None
+
+    arcs = list(pairwise(route))
+    legs = [problem.leg(index, *arc) for arc in arcs]
+    delays = [problem.arcs.delay_of(*arc) if problem.arc_rules else 0 for arc in arcs]
+    durations = [problem.duration(index, stop) for stop in route]
+    gaps = [stay + leg[0] + delay for stay, leg, delay in zip(durations, legs, delays, strict=False)]
+    travel, meters = sum(leg[0] for leg in legs), sum(leg[1] for leg in legs)
+    if sum(gaps) > vehicle.span.most or travel > vehicle.travel.most:
+        return None
+    earliest = earliest_times(stops, gaps, problem.horizon[0])
+    if earliest is None or meters > vehicle.distance.most + METERS_TOLERANCE:
+        return None
+    ride_limits = _ride_limits(problem, index, route, rides)
+    cost = _load_cost(problem, vehicle, stops, legs)
+    if cost is None or any(sum(gaps[on:off]) > most for on, off, most in ride_limits):
+        return None
+
+    cost += vehicle.fixed_cost * bool(visits) + sum(stop.cost for stop in stops)
+    cost += total_cost(vehicle.travel, travel) + total_cost(vehicle.distance, meters)
+    cost += sum(problem.tasks[task].vehicle_costs.get(index, 0.0) for task in rides)
+    if problem.arc_rules:
+        cost += sum(problem.arcs.cost_of(*arc, leg[1]) for arc, leg in zip(arcs, legs, strict=True))
+    lateness = sum(excess_cost(stop.late, time) for stop, time in zip(stops, earliest, strict=True) if stop.late)
+    bound = cost + lateness + total_cost(vehicle.span, sum(gaps))
+    return Trip(index, route, durations, delays, gaps, earliest, ride_limits, travel, cost, bound)
+
+
+def _rides(problem: Problem, vehicle: int, stops: Sequence[Stop]) -> Rides | None:
+    """Returns None unless each task is served whole, once, by a vehicle that may serve it."""
+    positions = defaultdict(list)
+    for position, stop in enumerate(stops):
+        if stop.task is not None:
+            positions[stop.task].append(position)
+    rides = {}
+    for index, found in positions.items():
+        task = problem.tasks[index]
+        shape = [True] * bool(task.pickups) + [False] * bool(task.deliveries)
+        if [stops[k].is_pickup for k in found] != shape or (task.vehicles is not None and vehicle not in task.vehicles):
+            return None
+        rides[index] = (found[0] if task.pickups else 0, found[-1] if task.deliveries else len(stops) - 1)
+    return rides
+
+
+def _unloads_in_order(order: Order, stops: Sequence[Stop], rides: Rides) -> bool:
+    if order == Order.ANY:
+        return True
+    aboard: deque[int] = deque()
+    for stop in stops:
+        if stop.task is None or rides[stop.task][0] == 0 or rides[stop.task][1] == len(stops) - 1:
+            continue
+        if stop.is_pickup:
+            aboard.append(stop.task)
+        elif stop.task != (aboard.pop() if order == Order.STACK else aboard.popleft()):
+            return False
+    return True
+
+
+def _good_company(problem: Problem, rides: Rides, route: Sequence[int]) -> bool:
+    for groups, simultaneous in problem.conflicts:
+        found = [(number, task) for number, group in enumerate(groups) for task in rides.keys() & group]
+        for number, task in found:
+            on, off = rides[task]
+            rivals = (rides[other] for theirs, other in found if theirs > number and other != task)
+            if any(not simultaneous or (since < off and on < until) for since, until in rivals):
+                return False
+    for dependents, providers, moment in problem.requirements:
+        provided = [rides[task] for task in rides.keys() & providers]
+        for task in rides.keys() & dependents:
+            at = rides[task][moment == Moment.DELIVERY]
+            if moment == Moment.ANY:
+                if not provided:
+                    return False
+            elif 0 < at < len(route) - 1 and not any(on < at < off for on, off in provided):
+                return False
+    return True
+
+
+def _ride_limits(problem: Problem, vehicle: int, route: Sequence[int], rides: Rides) -> list[tuple[int, int, int]]:
+    limits = []
+    for task, (on, off) in rides.items():
+        if (limit := problem.tasks[task].ride_limit) and on > 0 and off < len(route) - 1:
+            longest = limit.longest(problem.leg(vehicle, route[on], route[off])[0])
+            if longest < problem.horizon[1] - problem.horizon[0]:
+                limits.append((on, off, int(longest)))
+    return limits
+
+
+def _load_cost(
+    problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[tuple[int, float]]
+) -> float | None:
+    """Returns None if the loads break a limit."""
+    cost = 0.0
+    for resource, capacity in vehicle.capacities.items():
+        levels = _levels(problem, resource, capacity, stops[1:-1])
+        if max(levels) > capacity.most or levels[0] > capacity.start[1] or levels[-1] > capacity.end[1]:
+            return None
+        if capacity.peak:
+            cost += excess_cost([capacity.peak], max(levels))
+        for side, rate in enumerate((capacity.per_second, capacity.per_meter)):
+            if rate:
+                cost += sum(leg[side] * _carrying(rate, level) for leg, level in zip(legs, levels, strict=True))
+    return cost
+
+
+def _levels(problem: Problem, resource: int, capacity: Capacity, visits: Sequence[Stop]) -> list[int]:
+    net = list(accumulate((stop.demands.get(resource, 0) for stop in visits), initial=0))
+    aboard = max(-min(net), capacity.start[0], capacity.end[0] - net[-1])
+    if problem.resources[resource].kept_apart:
+        preloaded = (stop for stop in visits if stop.task is not None and not problem.tasks[stop.task].pickups)
+        aboard = max(aboard, -sum(stop.demands.get(resource, 0) for stop in preloaded))
+    return [aboard + level for level in net]
+
+
+def _carrying(rate: LoadRate, level: int) -> float:
+    return min(level, rate.threshold) * rate.below + max(0, level - rate.threshold) * rate.above

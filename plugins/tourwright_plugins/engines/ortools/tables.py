@@ -1,0 +1,67 @@
+"""Tables of nodes by nodes, made once for each class of vehicles that shares them."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tourwright.problem import NOWHERE, UNREACHABLE, Problem
+
+Whole = NDArray[np.int64]
+Real = NDArray[np.float64]
+
+
+class Tables:
+    def __init__(self, problem: Problem, stops: Sequence[int]) -> None:
+        self._problem, self._stops = problem, np.array(stops)
+        self._legs = lru_cache(2)(self._find_legs)
+
+    def travel_class(self, vehicle: int) -> tuple[int, float]:
+        return self._problem.travel.vehicle_profiles[vehicle], self._problem.vehicles[vehicle].travel_multiple
+
+    def seconds(self, vehicle: int) -> Whole:
+        """0 where a leg cannot be driven, as in `meters`: `gaps` alone rules it out."""
+        return self._legs(*self.travel_class(vehicle))[0]
+
+    def meters(self, vehicle: int) -> Real:
+        return self._legs(*self.travel_class(vehicle))[1]
+
+    def durations(self, vehicle: int) -> list[int]:
+        return [self._problem.duration(vehicle, stop) for stop in self._stops.tolist()]
+
+    def gaps(self, vehicle: int) -> Whole:
+        """The least time from one node's start to another's."""
+        seconds, _, blocked = self._legs(*self.travel_class(vehicle))
+        gaps: Whole = np.where(blocked, UNREACHABLE, seconds) + np.array(self.durations(vehicle))[:, None]
+        return gaps + self._problem.arcs.delay[self._arc_cells()] if self._problem.arc_rules else gaps
+
+    def costs(self, index: int) -> Real:
+        """What a leg and the stop that it leaves cost, apart from time."""
+        problem, vehicle, meters = self._problem, self._problem.vehicles[index], self.meters(index)
+        costs = vehicle.distance.rate * meters + vehicle.travel.rate * self.seconds(index)
+        costs += np.array([problem.stops[stop].cost for stop in self._stops.tolist()])[:, None]
+        if problem.arc_rules:
+            arcs, cells = problem.arcs, self._arc_cells()
+            costs += arcs.cost[cells] + arcs.per_meter[cells] * meters
+            sets = arcs.hinge_set[cells]
+            for number in np.unique(arcs.hinge_set).tolist():
+                for at, rate in arcs.hinge_sets[number]:
+                    costs += np.where(sets == number, rate * np.maximum(0.0, meters - at), 0.0)
+        return costs
+
+    def _arc_cells(self) -> tuple[Whole, ...]:
+        arcs = self._problem.arcs
+        return np.ix_(arcs.source_class[self._stops], arcs.target_class[self._stops])
+
+    def _find_legs(self, profile: int, multiple: float) -> tuple[Whole, Real, NDArray[np.bool_]]:
+        travel, size = self._problem.travel, len(self._stops)
+        rows = np.array(travel.departures, np.int32)[self._stops]
+        columns = np.array(travel.arrivals, np.int32)[self._stops]
+        block = travel.profiles[profile].block(rows[rows != NOWHERE], columns[columns != NOWHERE])
+        seconds, meters = np.zeros((size, size)), np.zeros((size, size))
+        cells = np.ix_(rows != NOWHERE, columns != NOWHERE)
+        seconds[cells], meters[cells] = block.seconds, block.meters
+        scaled = np.floor(seconds * multiple + 0.5)
+        blocked = (seconds >= UNREACHABLE) | (scaled >= UNREACHABLE)
+        return np.where(blocked, 0, scaled).astype(np.int64), np.where(blocked, 0.0, meters), blocked
