@@ -1,0 +1,5 @@
+import sys
+
+from tourwright_functions.cli import main
+
+sys.exit(main())

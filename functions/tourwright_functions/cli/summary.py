@@ -1,0 +1,107 @@
+"""A plan in a few lines, for a dispatcher."""
+
+import unicodedata
+from collections.abc import Iterator, Mapping
+from datetime import datetime, tzinfo
+
+from tourwright.wire.messages import Message
+from tourwright.wire.text import printable
+
+_MOST_LINES = 20
+_LONGEST_LABEL = 40
+
+
+def summarize(request: Message, response: Message, reasons: Mapping[int, str], zone: tzinfo) -> Iterator[str]:
+    """`reasons` says in words why each skipped shipment, by index, is left out."""
+    if response.routes or response.HasField("metrics"):
+        yield from _totals(request.model, response)
+        yield from _routes(response, zone)
+    elif not response.validation_errors and not response.skipped_shipments:
+        yield "Nothing is wrong with the request. No plan was made."
+    yield from _skipped(response, reasons)
+    findings = [f"  {finding.error_message or finding.display_name}" for finding in response.validation_errors]
+    if findings:
+        yield from ("", "Warnings:" if response.routes else "Findings:", *_first(findings))
+
+
+def _totals(model: Message, response: Message) -> Iterator[str]:
+    metrics, total = response.metrics, response.metrics.aggregated_route_metrics
+    yield (
+        f"Served {total.performed_shipment_count:,} of {len(model.shipments):,} shipments "
+        f"with {metrics.used_vehicle_count:,} of {len(model.vehicles):,} vehicles."
+    )
+    yield (
+        f"Cost {metrics.total_cost:,.2f}. Distance {_kilometers(total)}. "
+        f"Time on the road {_hours(total.total_duration)}, of which {_hours(total.travel_duration)} is travel."
+    )
+
+
+def _routes(response: Message, zone: tzinfo) -> Iterator[str]:
+    used = [route for route in response.routes if route.transitions]
+    if not used:
+        return
+    rows = [["Vehicle", "Stops", f"Start ({zone})", "End", "Distance", "Cost"]]
+    for route in used[:_MOST_LINES]:
+        start, end = route.vehicle_start_time, route.vehicle_end_time
+        name = _name(route.vehicle_label, "vehicle", route.vehicle_index)
+        cost = f"{route.route_total_cost:,.2f}"
+        rows.append(
+            [name, str(len(route.visits)), _time(start, zone), _time(end, zone), _kilometers(route.metrics), cost]
+        )
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    yield ""
+    for row in rows:
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        yield "  ".join(["", row[0] + gaps[0], *(gap + cell for gap, cell in zip(gaps[1:], row[1:], strict=True))])
+    if len(used) > _MOST_LINES:
+        yield f"  ... and {len(used) - _MOST_LINES:,} more"
+    late = sum(route.has_traffic_infeasibilities for route in used)
+    if late:
+        yield f"  Traffic makes {late:,} of these routes late."
+
+
+def _skipped(response: Message, reasons: Mapping[int, str]) -> Iterator[str]:
+    lines = [
+        f"  {_name(skipped.label, 'shipment', skipped.index)}: {reasons.get(skipped.index) or _codes(skipped)}"
+        for skipped in response.skipped_shipments
+    ]
+    if lines:
+        yield from ("", f"Skipped {len(lines):,}:", *_first(lines))
+
+
+def _codes(skipped: Message) -> str:
+    names = dict.fromkeys(reason.Code.Name(reason.code).lower().replace("_", " ") for reason in skipped.reasons)
+    return "; ".join(names) or "left out of the plan"
+
+
+def _first(lines: list[str]) -> list[str]:
+    return (
+        lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], f"  ... and {len(lines) - _MOST_LINES:,} more"]
+    )
+
+
+def _name(label: str, kind: str, index: int) -> str:
+    shown = printable(label)
+    return (shown if len(shown) <= _LONGEST_LABEL else shown[: _LONGEST_LABEL - 3] + "...") or f"{kind} {index}"
+
+
+def _width(text: str) -> int:
+    """How many columns of a terminal the text takes."""
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
+
+
+def _time(timestamp: Message, zone: tzinfo) -> str:
+    try:
+        return f"{datetime.fromtimestamp(timestamp.seconds, zone):%d %b %H:%M}"
+    except (ValueError, OverflowError):
+        # The zone's offset has moved the time out of the years 1 to 9999.
+        return str(timestamp.ToJsonString())
+
+
+def _kilometers(metrics: Message) -> str:
+    return f"{metrics.travel_distance_meters / 1000:,.1f} km"
+
+
+def _hours(duration: Message) -> str:
+    hours, minutes = divmod((duration.seconds + 30) // 60, 60)
+    return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
