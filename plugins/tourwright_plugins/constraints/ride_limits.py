@@ -1,0 +1,95 @@
+"""Limits on the time from a shipment's pickup to its delivery: outright, or as a detour over the direct drive."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+
+from tourwright.assessment import Assessment
+from tourwright.hookspecs import Obstacle, hookimpl
+from tourwright.problem import Problem, RideLimit
+from tourwright.run import Run
+from tourwright.validation import Code, Field
+from tourwright.wire.messages import Message
+
+TIME = "pickup_to_delivery_time_limit"
+ABSOLUTE = "pickup_to_delivery_absolute_detour_limit"
+RELATIVE = "pickup_to_delivery_relative_detour_limit"
+LIMITS = {TIME: "most", ABSOLUTE: "absolute_detour", RELATIVE: "relative_detour"}
+"""Each field of a shipment, and the field of `RideLimit` that it becomes."""
+
+
+@hookimpl
+def tourwright_fields() -> Iterable[str]:
+    return [f"Shipment.{name}" for name in LIMITS]
+
+
+@hookimpl
+def tourwright_validate(model: Field) -> None:
+    for shipment in model.each("shipments"):
+        given = [name for name in LIMITS if shipment.has(name)]
+        if not given:
+            continue
+        is_pair = shipment.value.pickups and shipment.value.deliveries
+        shipment[given[0]].require(
+            is_pair, Code.SHIPMENT_PD_LIMIT_WITHOUT_PICKUP_AND_DELIVERY, "needs both a pickup and a delivery"
+        )
+        shipment[TIME].duration(Code.SHIPMENT_PD_TIME_LIMIT_DURATION_NEGATIVE_OR_NAN)
+        shipment[ABSOLUTE].duration(Code.SHIPMENT_PD_ABSOLUTE_DETOUR_LIMIT_DURATION_NEGATIVE_OR_NAN)
+        shipment[RELATIVE].not_negative(Code.SHIPMENT_PD_RELATIVE_DETOUR_LIMIT_INVALID)
+
+
+def _limits(shipment: Message, problem: Problem) -> dict[str, float]:
+    """The limits that a shipment sets, cut to the horizon's length, past which none can bind any more."""
+    span = problem.horizon[1] - problem.horizon[0]
+    return {
+        name: min(span, getattr(shipment, name) if name == RELATIVE else getattr(shipment, name).seconds)
+        for name in LIMITS
+        if shipment.HasField(name)
+    }
+
+
+def _longest(name: str, value: float, direct: int) -> float:
+    return RideLimit(**{LIMITS[name]: value}).longest(direct)
+
+
+@hookimpl
+def tourwright_compile(run: Run, problem: Problem) -> None:
+    for shipment, task in zip(run.model.shipments, problem.tasks, strict=True):
+        if limits := _limits(shipment, problem):
+            before = task.ride_limit or RideLimit()
+            task.ride_limit = RideLimit(
+                **{part: min(getattr(before, part), limits.get(name, math.inf)) for name, part in LIMITS.items()}
+            )
+
+
+@hookimpl
+def tourwright_assess(run: Run, problem: Problem, plan: Assessment) -> None:
+    for index, route in plan.served.items():
+        pickup, delivery = route.rides[index]
+        if pickup and delivery and (limits := _limits(run.model.shipments[index], problem)):
+            ride = route.times[delivery] - route.times[pickup]
+            direct, _ = problem.leg(route.vehicle, route.stops[pickup], route.stops[delivery])
+            for name, value in limits.items():
+                longest = _longest(name, value, direct)
+                route.require(ride <= longest, f"shipments[{index}].{name} allows {longest} s, and it rides {ride} s")
+
+
+@hookimpl
+def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterator[Obstacle]:
+    limits, task = _limits(run.model.shipments[shipment], problem), problem.tasks[shipment]
+    if not limits:
+        return
+    pairs = [pair for pair in product(task.pickups, task.deliveries) if all(problem.stops[s].windows for s in pair)]
+    rides = {vehicle: [_quickest_ride(problem, vehicle, *pair) for pair in pairs] for vehicle in vehicles if pairs}
+    for name, value in limits.items():
+        slow = [v for v, found in rides.items() if all(ride > _longest(name, value, direct) for ride, direct in found)]
+        if slow:
+            yield Obstacle(None, f"even its quickest ride from pickup to delivery is over its {name}", slow)
+
+
+def _quickest_ride(problem: Problem, vehicle: int, pickup: int, delivery: int) -> tuple[int, int]:
+    """The least time from the pickup's start to the delivery's with nothing between, and the drive in it."""
+    direct, _ = problem.leg(vehicle, pickup, delivery)
+    delay = problem.arcs.delay_of(pickup, delivery) if problem.arc_rules else 0
+    forced_wait = problem.stops[delivery].windows[0][0] - problem.stops[pickup].windows[-1][1]
+    return max(problem.duration(vehicle, pickup) + direct + delay, forced_wait), direct

@@ -1,0 +1,138 @@
+"""Injected solutions: a plan to start from, and a plan that the answer must keep to, in whole or in part."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from tourwright.assessment import Assessment, DrivenRoute
+from tourwright.hookspecs import Obstacle, hookimpl
+from tourwright.problem import Plan, Problem
+from tourwright.run import Run
+from tourwright.validation import Field
+from tourwright.wire.messages import Message
+from tourwright_plugins.constraints.injected.diagnosis import diagnose
+from tourwright_plugins.constraints.injected.locks import INFEASIBLE, first_routes, lock, stop_of
+from tourwright_plugins.constraints.injected.reading import Reader, Tour
+from tourwright_plugins.constraints.injected.relaxations import Fixed, read_relaxations
+
+FIRST, CONSTRAINT, REFRESH = "injected_first_solution_routes", "injected_solution_constraint", "refresh_details_routes"
+
+
+@dataclass
+class Injection:
+    first: list[Tour] = field(default_factory=list)
+    refreshed: list[Tour] = field(default_factory=list)
+    fixed: dict[int, Fixed] = field(default_factory=dict)
+    """By vehicle."""
+    bound: dict[int, int] = field(default_factory=dict)
+    """The one vehicle left to each shipment that has no choice."""
+    skipped: set[int] = field(default_factory=set)
+
+
+def _injection(run: Run) -> Injection:
+    injection: Injection = run.notes.setdefault(__name__, Injection())
+    return injection
+
+
+@hookimpl
+def tourwright_fields() -> Iterable[str]:
+    group = "InjectedSolutionConstraint.ConstraintRelaxation"
+    return (
+        *(f"OptimizeToursRequest.{name}" for name in (FIRST, CONSTRAINT, "interpret_injected_solutions_using_labels")),
+        *(f"InjectedSolutionConstraint.{name}" for name in ("routes", "skipped_shipments", "constraint_relaxations")),
+        *(f"{group}.{name}" for name in ("relaxations", "vehicle_indices")),
+        *(f"{group}.Relaxation.{name}" for name in ("level", "threshold_time", "threshold_visit_count")),
+    )
+
+
+@hookimpl
+def tourwright_validate(run: Run, request: Field, model: Field) -> None:
+    constraint = request[CONSTRAINT]
+    if not (request[FIRST].value or request[REFRESH].value or constraint.value.ListFields()):
+        return
+    reader, injection = Reader(request, model), _injection(run)
+    injection.first, _ = reader.solution(request, FIRST)
+    injection.refreshed = reader.match(request, REFRESH)
+    tours, served = reader.solution(constraint, "routes")
+    injection.skipped = reader.skipped(constraint, served)
+    injection.fixed = {each.tour.vehicle: each for each in read_relaxations(reader, constraint, tours, run.horizon[0])}
+    injection.bound = {shipment: vehicle for vehicle, each in injection.fixed.items() for shipment in each.bound}
+
+
+@hookimpl
+def tourwright_rewrite(run: Run) -> None:
+    """Gives the routes to refresh this request's indices, so that whoever refreshes them need not know of labels."""
+    if run.request.interpret_injected_solutions_using_labels and run.request.refresh_details_routes:
+        routes = [_renumbered(tour) for tour in _injection(run).refreshed]
+        run.request.ClearField(REFRESH)
+        run.request.refresh_details_routes.extend(routes)
+        if not routes and run.model.vehicles:
+            # The request must still read as one to refresh, and not as one to solve.
+            run.request.refresh_details_routes.add()
+
+
+def _renumbered(tour: Tour) -> Message:
+    route = type(tour.field.value)()
+    route.CopyFrom(tour.field.value)
+    if len(tour.calls) < len(route.visits):
+        route.ClearField("transitions")
+    route.ClearField("visits")
+    route.vehicle_index = tour.vehicle
+    for call in tour.calls:
+        route.visits.append(call.field.value)
+        route.visits[-1].shipment_index = call.shipment
+    return route
+
+
+@hookimpl(trylast=True)
+def tourwright_compile(run: Run, problem: Problem) -> None:
+    """Comes last, since it reads the windows, pauses and delays that other plugins add."""
+    injection = _injection(run)
+    for shipment in injection.skipped:
+        problem.tasks[shipment].restrict(())
+    for fixed in injection.fixed.values():
+        lock(problem, fixed)
+    locked = [fixed for vehicle, fixed in injection.fixed.items() if problem.vehicles[vehicle].lock.prefix]
+    if (most := problem.max_active_vehicles) is not None and len(locked) > most:
+        locked[most].tour.field.error(INFEASIBLE, f"{len(locked)} routes are fixed, and max_active_vehicles is {most}")
+    if tours := [*injection.first, *(fixed.tour for fixed in injection.fixed.values())]:
+        problem.first_plan = Plan(first_routes(problem, tours))
+
+
+@hookimpl
+def tourwright_diagnose(run: Run, problem: Problem, vehicle: int) -> None:
+    diagnose(run, problem, vehicle, _injection(run).fixed)
+
+
+@hookimpl
+def tourwright_assess(run: Run, problem: Problem, plan: Assessment) -> None:
+    injection = _injection(run)
+    driven = {route.vehicle: route for route in plan.routes}
+    for vehicle, fixed in injection.fixed.items():
+        if vehicle in driven:
+            _assess_route(problem, driven[vehicle], fixed)
+        elif fixed.prefix and problem.vehicles[vehicle].available:
+            plan.require(False, f"{CONSTRAINT} fixes visits of vehicle {vehicle}, which is not used")
+    for shipment, route in plan.served.items():
+        if shipment in injection.skipped or injection.bound.get(shipment, route.vehicle) != route.vehicle:
+            route.require(False, f"{CONSTRAINT} keeps shipment {shipment} off this vehicle")
+
+
+def _assess_route(problem: Problem, route: DrivenRoute, fixed: Fixed) -> None:
+    visits, prefix = route.stops[1:-1], [stop_of(problem, call) for call in fixed.prefix]
+    if (visits if fixed.closed else visits[: len(prefix)]) != prefix:
+        route.require(False, f"{CONSTRAINT} fixes another sequence of visits")
+    elif late := next((route.times[k] - time for k, time in fixed.times.items() if route.times[k] != time), 0):
+        route.require(False, f"the travel, visits and breaks miss a time that {CONSTRAINT} fixes by {abs(late)} s")
+
+
+@hookimpl
+def tourwright_explain(run: Run, shipment: int, vehicles: Sequence[int]) -> Iterator[Obstacle]:
+    injection = _injection(run)
+    if shipment in injection.skipped:
+        yield Obstacle("SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT", "the injected solution constraint keeps it skipped")
+        return
+    if closed := [v for v in vehicles if v in injection.fixed and injection.fixed[v].closed]:
+        words = "the injected solution constraint fixes the whole route"
+        yield Obstacle("VEHICLE_ROUTE_IS_FULLY_SEQUENCE_CONSTRAINED", words, closed)
+    if others := [v for v in vehicles if injection.bound.get(shipment, v) != v]:
+        yield Obstacle(None, "the injected solution constraint binds it to another vehicle", others)

@@ -1,0 +1,105 @@
+"""Turns injected routes into locks, pinned times and a first plan."""
+
+from collections.abc import Iterable
+from itertools import accumulate, pairwise, takewhile
+
+from tourwright.problem import Lock, Pause, Problem, Route
+from tourwright.validation import Code
+from tourwright_plugins.constraints.injected.reading import Call, Tour
+from tourwright_plugins.constraints.injected.relaxations import Fixed
+
+INFEASIBLE = Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE
+
+
+def stop_of(problem: Problem, call: Call) -> int:
+    stop: int = getattr(problem.tasks[call.shipment], call.role)[call.field.value.visit_request_index]
+    return stop
+
+
+def stops_of(problem: Problem, tour: Tour) -> list[int]:
+    vehicle = problem.vehicles[tour.vehicle]
+    return [vehicle.start, *(stop_of(problem, call) for call in tour.calls), vehicle.end]
+
+
+def lock(problem: Problem, fixed: Fixed) -> None:
+    tour, vehicle = fixed.tour, problem.vehicles[fixed.tour.vehicle]
+    for shipment in fixed.bound:
+        problem.tasks[shipment].restrict([tour.vehicle])
+    if not vehicle.available:
+        return
+    stops, clocks = stops_of(problem, tour), list(tour.clocks)
+    vehicle.lock = Lock(tuple(stops[1 : len(fixed.prefix) + 1]), fixed.closed)
+    for position, time in fixed.times.items():
+        stop, (holder, name) = problem.stops[stops[position]], clocks[position]
+        stop.restrict([(time, time)])
+        holder[name].require(stop.windows, INFEASIBLE, "is fixed outside its time_windows or the global time limits")
+    for call in fixed.prefix:
+        allowed = problem.tasks[call.shipment].vehicles
+        call.field.require(allowed, INFEASIBLE, f"shipment {call.shipment} may not ride on vehicle {tour.vehicle}")
+    _keep_pauses(problem, fixed, stops)
+
+
+def _keep_pauses(problem: Problem, fixed: Fixed, stops: list[int]) -> None:
+    """Pins the breaks among the fixed times, which have been taken already, if they still suit the request."""
+    index, times = fixed.tour.vehicle, list(fixed.times.values())
+    pauses = problem.vehicles[index].pauses
+    taken = [(each.start_time.seconds, each.duration.seconds) for each in fixed.tour.field.value.breaks]
+    if not times or list(fixed.times) != list(range(len(times))) or len(taken) != len(pauses):
+        return
+    past = list(takewhile(lambda pause: len(times) == len(stops) or pause[0] < times[-1], taken))
+    pinned = [Pause(start, start, length) for start, length in past] + pauses[len(past) :]
+    free = problem.horizon[0]
+    for new, old in zip(pinned, pauses, strict=True):
+        start = max(free, new.earliest)
+        free = start + new.duration
+        if not old.earliest <= start <= min(old.latest, new.latest) or new.duration < old.duration:
+            return
+    if free <= problem.horizon[1] and _fit(problem, index, list(zip(stops, times, strict=False)), past):
+        pauses[:] = pinned
+
+
+def _fit(problem: Problem, vehicle: int, timed: list[tuple[int, int]], pauses: list[tuple[int, int]]) -> bool:
+    """Whether each pause lies outside the timed stops or between two of them, and leaves time for the drive."""
+    placed = sum(start + length <= timed[0][1] or start >= timed[-1][1] for start, length in pauses)
+    for (source, begins), (target, ends) in pairwise(timed):
+        begins += problem.duration(vehicle, source)
+        if inside := [(start, length) for start, length in pauses if begins <= start < ends]:
+            # Not from `problem.arcs`, which may only be read once compiling is over.
+            ends -= sum(rule.delay for rule in problem.arc_rules if source in rule.sources and target in rule.targets)
+            busy = problem.leg(vehicle, source, target)[0] + sum(length for _, length in inside)
+            if sum(inside[-1]) > ends or busy > ends - begins:
+                return False
+            placed += len(inside)
+    return placed == len(pauses)
+
+
+def first_routes(problem: Problem, tours: Iterable[Tour]) -> list[Route]:
+    """For each vehicle the first of `tours` that agrees with its lock, less the tasks that it may not serve."""
+    routes: dict[int, Route] = {}
+    served: set[int] = set()
+    for tour in tours:
+        vehicle = problem.vehicles[tour.vehicle]
+        if tour.vehicle in routes or not vehicle.available:
+            continue
+        calls = [c for c in tour.calls if c.shipment not in served and _may_serve(problem, tour.vehicle, c.shipment)]
+        route = _route(problem, Tour(tour.field, tour.vehicle, calls))
+        visits, (prefix, closed) = tuple(route.stops[1:-1]), vehicle.lock
+        if (visits if closed else visits[: len(prefix)]) == prefix and (visits or vehicle.used_if_empty):
+            routes[tour.vehicle] = route
+            served.update(call.shipment for call in calls)
+    return [routes[vehicle] for vehicle in sorted(routes)]
+
+
+def _may_serve(problem: Problem, vehicle: int, task: int) -> bool:
+    allowed = problem.tasks[task].vehicles
+    return allowed is None or vehicle in allowed
+
+
+def _route(problem: Problem, tour: Tour) -> Route:
+    opens, closes = problem.horizon
+    times = list(accumulate((min(closes, max(opens, time or 0)) for time in tour.times), max))
+    taken = [(each.start_time.seconds, each.duration.seconds) for each in tour.field.value.breaks]
+    suits = len(taken) == len(problem.vehicles[tour.vehicle].pauses) and all(
+        opens <= start <= start + length <= closes for start, length in taken
+    )
+    return Route(tour.vehicle, stops_of(problem, tour), times, taken if suits else [])
