@@ -114,9 +114,14 @@ def solve_raw(asked, **settings):
 
 
 def findings(asked, **settings):
-    """The display name and the first field of each validation error, then of each warning."""
+    """The display name and the first field of each validation error."""
     response = solve_raw({**asked, "solving_mode": "VALIDATE_ONLY"}, **settings)
     return [(each.display_name, _spell(each.fields[0]) if each.fields else "") for each in response.validation_errors]
+
+
+def warnings(response):
+    """The display name of each warning in a JSON response."""
+    return [each["displayName"] for each in response.get("validationErrors", [])]
 
 
 def order(response, route=0):

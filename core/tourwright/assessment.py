@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,6 +44,37 @@ class DrivenRoute:
     breaches: list[Breach]
     costs: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     """By the API's cost key. Add to it."""
+
+    @property
+    def span(self) -> int:
+        return self.times[-1] - self.times[0]
+
+    @property
+    def travel_seconds(self) -> int:
+        return sum(leg.seconds for leg in self.legs)
+
+    @property
+    def meters(self) -> float:
+        return sum(leg.meters for leg in self.legs)
+
+    def fill(self, measure: str, used: float, limit: float) -> None:
+        """Reports how much of a limit the route uses, under a field of VehicleFullness. The highest report stands."""
+        ratio, fullness = min(1.0, used / limit) if limit > 0 else 1.0, self.message.vehicle_fullness
+        for name in (measure, "max_fullness"):
+            setattr(fullness, name, max(ratio, getattr(fullness, name)))
+
+    def resting(self, leg: int) -> int:
+        """The seconds of pauses within a leg."""
+        left, due = self.times[leg] + self.durations[leg], self.times[leg + 1] - self.legs[leg].delay
+        return sum(length for start, length in self.pauses if left <= start and start + length <= due)
+
+    @cached_property
+    def waits(self) -> list[int]:
+        """The idle seconds of each leg. Negative where the leg does not fit between its stops."""
+        return [
+            self.times[k + 1] - self.times[k] - self.durations[k] - leg.seconds - leg.delay - self.resting(k)
+            for k, leg in enumerate(self.legs)
+        ]
 
     def require(self, holds: object, rule: str) -> None:
         """Reports a broken hard rule, in words that name its field."""
@@ -86,3 +118,21 @@ class Assessment:
         return DrivenRoute(
             vehicle, spec, message, route.stops, sites, route.times, durations, legs, route.pauses, rides, self.breaches
         )
+
+
+def assess(run: Run, problem: Problem, plan: Plan) -> Assessment:
+    """Has every plugin price and check the plan. Broken rules are listed in `breaches`, not raised."""
+    assessment = Assessment(run, problem, plan)
+    run.hooks.tourwright_assess(run=run, problem=problem, plan=assessment)
+    assessment.require(len({route.vehicle for route in plan.routes}) == len(plan.routes), "a vehicle has two routes")
+    for route in assessment.routes:
+        vehicle = problem.vehicles[route.vehicle]
+        route.require(
+            (route.stops[0], route.stops[-1]) == (vehicle.start, vehicle.end), "it has another's start or end"
+        )
+        # Read only now, since a plugin sets it.
+        if not route.message.has_traffic_infeasibilities:
+            for leg, wait in enumerate(route.waits):
+                if wait < 0:
+                    route.require(False, f"transition {leg} is {-wait} s too short for its travel, delay and breaks")
+    return assessment

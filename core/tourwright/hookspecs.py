@@ -14,10 +14,11 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
     from tourwright.assessment import Assessment
-    from tourwright.problem import Engine, Problem, Travel
+    from tourwright.problem import Engine, Plan, Problem, Search, Travel
     from tourwright.run import Run
     from tourwright.settings import Setting, Settings
     from tourwright.validation import Field
+    from tourwright.wire.messages import Message
 
 hookspec = pluggy.HookspecMarker("tourwright")
 hookimpl = pluggy.HookimplMarker("tourwright")
@@ -29,6 +30,7 @@ class Obstacle(NamedTuple):
     code: str | None
     """The name of a SkippedShipment.Reason.Code, or None where Google has none."""
     words: str
+    """A lower-case clause that names no vehicle: "its weight of 900 is over the load limit"."""
     vehicles: Sequence[int] = ()
     """Those that it rules out. Empty if it is about the shipment itself."""
     capacity_type: str = ""
@@ -60,6 +62,11 @@ def tourwright_rewrite(run: Run) -> None:
 
 
 @hookspec(firstresult=True)
+def tourwright_answer(run: Run) -> Message | None:
+    """Returns the response to a request that asks for no solve, such as one that refreshes details. Else None."""
+
+
+@hookspec(firstresult=True)
 def tourwright_travel(run: Run) -> Travel | None:
     """Returns travel between `run.sites`, or None to leave the request to another plugin."""
 
@@ -75,11 +82,25 @@ def tourwright_engine() -> Engine:
     raise NotImplementedError
 
 
+@hookspec(firstresult=True)
+def tourwright_search(run: Run, problem: Problem, engine: Engine, search: Search) -> Plan | None:
+    """Drives the engine within `search.seconds`, for travel that is only settled once there is a plan.
+
+    None leaves it to the core, which calls the engine once.
+    """
+
+
+@hookspec
+def tourwright_diagnose(run: Run, problem: Problem, vehicle: int) -> None:
+    """Adds an error to `run.findings` that says why a vehicle cannot drive the fixed part of its route."""
+
+
 @hookspec
 def tourwright_assess(run: Run, problem: Problem, plan: Assessment) -> None:
     """Prices the plan, fills in the plugin's response fields, and reports any hard rule broken.
 
-    This is the one source of reported costs, and the last guard: a plan with a breach is never returned.
+    This is the one source of reported costs, and the last guard: a plan with a breach is never returned. It is
+    also asked about trial plans, so it checks against the request and reports a breach without raising.
     """
 
 
@@ -87,6 +108,11 @@ def tourwright_assess(run: Run, problem: Problem, plan: Assessment) -> None:
 def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterable[Obstacle]:
     """Says what stops any of `vehicles` from serving a skipped shipment, whatever else they do."""
     raise NotImplementedError
+
+
+@hookspec(firstresult=True)
+def tourwright_trace(run: Run, legs: Sequence[tuple[int, int, int]]) -> list[list[tuple[float, float]]] | None:
+    """Returns the latitudes and longitudes along each leg, given as (vehicle, source stop, target stop)."""
 
 
 @hookspec(firstresult=True)

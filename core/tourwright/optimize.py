@@ -3,11 +3,22 @@
 from collections.abc import Callable
 from typing import Any
 
+from tourwright.assessment import assess
 from tourwright.deadline import Deadline
+from tourwright.preparation import compile_problem, prepare, rewrite, start, validate
 from tourwright.problem import Progress
+from tourwright.response import signed, write_plan
+from tourwright.run import Run
+from tourwright.search import search
 from tourwright.settings import Settings
-from tourwright.wire.messages import Message, api
+from tourwright.skipped import detect_infeasible
+from tourwright.timeout import timeout_of
+from tourwright.wire.messages import Message, api, raw
 from tourwright.wire.request import Request
+
+__all__ = ["optimize", "optimize_tours", "prepare", "timeout_of"]
+
+Mode = api.OptimizeToursRequest.SolvingMode
 
 
 def optimize_tours(request: Any, settings: Settings | None = None) -> Any:
@@ -28,4 +39,22 @@ def optimize(
 
     `resume_from` is an earlier response to the same request: the search starts from it, and does no worse.
     """
-    raise NotImplementedError
+    run = start(source, settings, deadline)
+    return signed(run, _respond(run, report, resume_from))
+
+
+def _respond(run: Run, report: Callable[[Progress], None], resume_from: Message | None) -> Message:
+    mode = run.request.solving_mode
+    validate(run)
+    if mode == Mode.VALIDATE_ONLY:
+        return raw("OptimizeToursResponse")()
+    rewrite(run)
+    if mode == Mode.TRANSFORM_AND_RETURN_REQUEST:
+        return raw("OptimizeToursResponse")(processed_request=run.source.to_message())
+    if (answer := run.hooks.tourwright_answer(run=run)) is not None:
+        return answer
+    problem = compile_problem(run)
+    if mode == Mode.DETECT_SOME_INFEASIBLE_SHIPMENTS:
+        return detect_infeasible(run, problem)
+    plan = search(run, problem, report, resume_from)
+    return write_plan(run, problem, assess(run, problem, plan))

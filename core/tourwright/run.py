@@ -7,7 +7,7 @@ from typing import Any
 from tourwright.deadline import Deadline
 from tourwright.settings import Settings
 from tourwright.sites import Site, horizon_of, list_sites
-from tourwright.validation import Findings
+from tourwright.validation import Field, Findings
 from tourwright.wire.messages import Message
 from tourwright.wire.request import Request
 
@@ -22,6 +22,8 @@ class Run:
     """Any step may add to these. An error ends the run when its step is over."""
     notes: dict[str, Any] = field(default_factory=dict)
     """What a plugin keeps from one of its hooks to the next, under its own name."""
+    validation_seconds: float = 0.0
+    """How long validating took, which shows how fast this machine is."""
 
     @property
     def request(self) -> Message:
@@ -38,3 +40,15 @@ class Run:
     @cached_property
     def sites(self) -> list[Site]:
         return list_sites(self.model)
+
+    @cached_property
+    def cursors(self) -> list[tuple[Site, Field]]:
+        """Each site with a cursor on its VisitRequest or Vehicle."""
+        model, cursors = Field(self.model, self.findings), []
+        for site in self.sites:
+            if site.is_visit:
+                shipment = Field(None, self.findings, model, "shipments", site.owner)
+                cursors.append((site, Field(site.spec, self.findings, shipment, site.role, site.alternative)))
+            else:
+                cursors.append((site, Field(site.spec, self.findings, model, "vehicles", site.owner)))
+        return cursors

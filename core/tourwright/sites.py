@@ -1,18 +1,17 @@
 """Ties each stop of the problem to the part of the request that it came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tourwright.problem import Problem, Stop, Task, Travel, Vehicle
 from tourwright.validation import Path
+from tourwright.validation.findings import spell
 from tourwright.wire.messages import Message
 
 YEAR = 31_536_000
 
 
-@dataclass(frozen=True, slots=True)
-class Site:
+class Site(NamedTuple):
     """Site `i` is stop `i`: all visit requests in the request's order, then each vehicle's start and end."""
 
     role: Literal["pickups", "deliveries", "start", "end"]
@@ -32,10 +31,17 @@ class Site:
         return tags
 
     @property
+    def windows_field(self) -> str:
+        return "time_windows" if self.is_visit else f"{self.role}_time_windows"
+
+    @property
     def path(self) -> Path:
         if self.is_visit:
             return (("shipments", self.owner), (self.role, self.alternative))
         return (("vehicles", self.owner),)
+
+    def __str__(self) -> str:
+        return spell(self.path)
 
 
 def list_sites(model: Message) -> list[Site]:
@@ -50,6 +56,17 @@ def list_sites(model: Message) -> list[Site]:
 
 def horizon_of(model: Message) -> tuple[int, int]:
     return model.global_start_time.seconds, model.global_end_time.seconds if model.HasField("global_end_time") else YEAR
+
+
+def hard_windows(windows: Sequence[Message], horizon: tuple[int, int]) -> list[tuple[int, int]]:
+    """The hard bounds of TimeWindows. The horizon stands in for a missing bound, and for no window at all."""
+    return [
+        (
+            window.start_time.seconds if window.HasField("start_time") else horizon[0],
+            window.end_time.seconds if window.HasField("end_time") else horizon[1],
+        )
+        for window in windows[:]
+    ] or [horizon]
 
 
 def bare_problem(model: Message, sites: Sequence[Site], travel: Travel) -> Problem:

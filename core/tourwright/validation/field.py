@@ -7,8 +7,11 @@ from typing import Any
 
 from tourwright.validation.findings import Findings, Path
 
-MAX_COST = 1e30
-"""Far above any price, and low enough that sums and squares of costs stay finite."""
+MAX_COST = 1e15
+"""Far above any price, and the largest power of ten beside which a double still counts single units."""
+
+LAST_SECOND = 253_402_300_799
+"""The end of the year 9999, where timestamps end."""
 
 
 class Field:
@@ -54,7 +57,7 @@ class Field:
         return bool(holds)
 
     def cost(self, code: IntEnum) -> bool:
-        return self.require(0 <= self.value <= MAX_COST, code, f"must be a number from 0 to {MAX_COST:g}")
+        return 0 <= self.value <= MAX_COST or self.require(False, code, f"must be a number from 0 to {MAX_COST:g}")
 
     def not_negative(self, code: IntEnum) -> bool:
         return self.require(0 <= self.value < math.inf, code, "must be finite and not negative")
@@ -65,11 +68,37 @@ class Field:
             self.whole_seconds(code)
         )
 
+    def timestamp(self, code: IntEnum) -> bool:
+        return self.require(0 <= self.value.seconds <= LAST_SECOND, code, "must lie in the years 1970 to 9999") and (
+            self.whole_seconds(code)
+        )
+
     def whole_seconds(self, code: IntEnum) -> bool:
         return self.require(self.value.nanos == 0, code, "must be whole seconds")
 
+    def fits(self, horizon: int, code: IntEnum) -> bool:
+        """A Duration that is no longer than a horizon of so many seconds. A reversed horizon has its own error."""
+        return self.require(not 0 <= horizon < self.value.seconds, code, "is longer than the model's global duration")
+
+    def at_most(self, characters: int, code: IntEnum) -> bool:
+        return self.require(len(self.value) <= characters, code, f"must be at most {characters} characters long")
+
     def index(self, count: int, code: IntEnum) -> bool:
         return self.require(0 <= self.value < count, code, f"must be an index from 0 to below {count}")
+
+    def indices(self, name: str, count: int, beyond: IntEnum, duplicate: IntEnum) -> None:
+        """The repeated field `name` holds distinct indices below `count`."""
+        held = getattr(self.value, name)[:]
+        if held and (min(held) < 0 or max(held) >= count or len(set(held)) < len(held)):
+            for element in self.each(name):
+                element.index(count, beyond)
+            self.distinct(name, duplicate)
+
+    def costs(self, name: str, code: IntEnum) -> None:
+        """The repeated field `name` holds costs."""
+        if not all(0 <= cost <= MAX_COST for cost in getattr(self.value, name)[:]):
+            for element in self.each(name):
+                element.cost(code)
 
     def known(self, name: str, code: IntEnum, *, may_be_unset: bool = True) -> bool:
         """The enum field `name` holds one of its values."""
@@ -79,7 +108,7 @@ class Field:
 
     def needs(self, name: str, partner: str, code: IntEnum) -> bool:
         """If `name` is set, so is `partner`."""
-        return self[name].require(not self.has(name) or self.has(partner), code, f"needs {partner}")
+        return not self.has(name) or self[name].require(self.has(partner), code, f"needs {partner}")
 
     def names(self, name: str, empty: IntEnum, duplicate: IntEnum) -> None:
         """The repeated string field `name` has no empty and no repeated element."""

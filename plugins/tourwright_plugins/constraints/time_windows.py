@@ -1,0 +1,137 @@
+"""Hard and soft time windows of visits, and of vehicles' starts and ends."""
+
+from collections.abc import Iterable, Sequence
+
+from tourwright import hookimpl
+from tourwright.assessment import Assessment
+from tourwright.hookspecs import Obstacle
+from tourwright.problem import UNREACHABLE, Hinge, Problem
+from tourwright.run import Run
+from tourwright.sites import hard_windows
+from tourwright.solo import among, solo_trip
+from tourwright.validation import Code, Field
+
+EARLY, LATE = "cost_per_hour_before_soft_start_time", "cost_per_hour_after_soft_end_time"
+
+TIMES = {
+    "start_time": Code.TIME_WINDOW_INVALID_START_TIME,
+    "end_time": Code.TIME_WINDOW_INVALID_END_TIME,
+    "soft_start_time": Code.TIME_WINDOW_INVALID_SOFT_START_TIME,
+    "soft_end_time": Code.TIME_WINDOW_INVALID_SOFT_END_TIME,
+}
+
+IN_ORDER = (
+    ("start_time", "end_time", Code.TIME_WINDOW_START_TIME_AFTER_END_TIME),
+    ("start_time", "soft_start_time", Code.TIME_WINDOW_START_TIME_AFTER_SOFT_START_TIME),
+    ("start_time", "soft_end_time", Code.TIME_WINDOW_START_TIME_AFTER_SOFT_END_TIME),
+    ("soft_start_time", "end_time", Code.TIME_WINDOW_SOFT_START_TIME_AFTER_END_TIME),
+    ("soft_end_time", "end_time", Code.TIME_WINDOW_SOFT_END_TIME_AFTER_END_TIME),
+)
+
+# Each soft time with its cost, and the codes for: a bad cost, a cost alone, a time alone, and several windows.
+SOFT = (
+    (
+        "soft_start_time",
+        EARLY,
+        Code.TIME_WINDOW_INVALID_COST_PER_HOUR_BEFORE_SOFT_START_TIME,
+        Code.TIME_WINDOW_COST_BEFORE_SOFT_START_TIME_WITHOUT_SOFT_START_TIME,
+        Code.TIME_WINDOW_SOFT_START_TIME_WITHOUT_COST_BEFORE_SOFT_START_TIME,
+        Code.TIME_WINDOW_COST_BEFORE_SOFT_START_TIME_SET_AND_MULTIPLE_WINDOWS,
+    ),
+    (
+        "soft_end_time",
+        LATE,
+        Code.TIME_WINDOW_INVALID_COST_PER_HOUR_AFTER_SOFT_END_TIME,
+        Code.TIME_WINDOW_COST_AFTER_SOFT_END_TIME_WITHOUT_SOFT_END_TIME,
+        Code.TIME_WINDOW_SOFT_END_TIME_WITHOUT_COST_AFTER_SOFT_END_TIME,
+        Code.TIME_WINDOW_COST_AFTER_SOFT_END_TIME_SET_AND_MULTIPLE_WINDOWS,
+    ),
+)
+
+
+@hookimpl
+def tourwright_fields() -> Iterable[str]:
+    yield from ("Shipment.VisitRequest.time_windows", "Vehicle.start_time_windows", "Vehicle.end_time_windows")
+    yield from (f"TimeWindow.{name}" for name in (*TIMES, EARLY, LATE))
+
+
+@hookimpl
+def tourwright_validate(run: Run, model: Field) -> None:
+    opens, closes = run.horizon
+    for site, holder in run.cursors:
+        windows, closed = list(holder.each(site.windows_field)), None
+        for window in windows:
+            times = _validate_window(window, run.horizon, alone=len(windows) == 1)
+            if closed is not None and times.get("start_time", opens) <= closed:
+                code = Code.TIME_WINDOW_OVERLAPPING_ADJACENT_OR_EARLIER_THAN_PREVIOUS
+                window.error(code, "must start after the window before it has ended")
+            closed = times.get("end_time", closes)
+    for vehicle in model.each("vehicles"):
+        starts, ends = (hard_windows(vehicle[f"{end}_time_windows"].value, run.horizon) for end in ("start", "end"))
+        if opens <= ends[-1][1] < starts[0][0] <= closes and not vehicle.value.ignore:
+            vehicle["end_time_windows"].error(Code.VEHICLE_ERROR, "close before start_time_windows open")
+
+
+def _validate_window(window: Field, horizon: tuple[int, int], *, alone: bool) -> dict[str, int]:
+    """Returns those of its times that are set and sound."""
+    spec, times = window.value, {}
+    for name, code in TIMES.items():
+        if spec.HasField(name):
+            time = getattr(spec, name)
+            if horizon[0] <= time.seconds <= horizon[1] and not time.nanos:
+                times[name] = time.seconds
+            elif window[name].timestamp(code):
+                message = "must lie between global_start_time and global_end_time"
+                window[name].error(Code.TIME_WINDOW_OUTSIDE_GLOBAL_TIME_WINDOW, message)
+    for earlier, later, code in IN_ORDER:
+        if earlier in times and later in times and times[earlier] > times[later]:
+            window[earlier].error(code, f"must not be after {later}")
+    for name, cost, bad_cost, cost_alone, time_alone, not_alone in SOFT:
+        window.needs(name, cost, time_alone)
+        # A cost of zero is how some editors write "none".
+        if getattr(spec, cost) and window[cost].cost(bad_cost):
+            window.needs(cost, name, cost_alone)
+            window[cost].require(alone, not_alone, "is allowed only where there is a single window")
+    return times
+
+
+@hookimpl
+def tourwright_compile(run: Run, problem: Problem) -> None:
+    for site, stop in zip(run.sites, problem.stops, strict=True):
+        if windows := getattr(site.spec, site.windows_field):
+            stop.restrict(hard_windows(windows, run.horizon))
+            only = windows[0]
+            if rate := getattr(only, EARLY):
+                stop.early += (Hinge(only.soft_start_time.seconds, rate / 3600),)
+            if rate := getattr(only, LATE):
+                stop.late += (Hinge(only.soft_end_time.seconds, rate / 3600),)
+
+
+@hookimpl
+def tourwright_assess(run: Run, plan: Assessment) -> None:
+    for route in plan.routes:
+        for site, time in zip(route.sites, route.times, strict=True):
+            name = site.windows_field
+            windows = getattr(site.spec, name)
+            if not any(start <= time <= end for start, end in hard_windows(windows, run.horizon)):
+                missed = f"{site}.{name}" if windows else "the time from global_start_time to global_end_time"
+                route.require(False, f"it misses {missed}")
+            if windows:
+                only = windows[0]
+                key = f"model.shipments.{site.role}.{name}" if site.is_visit else f"model.vehicles.{name}"
+                if rate := getattr(only, EARLY):
+                    route.costs[f"{key}.{EARLY}"] += max(0, only.soft_start_time.seconds - time) * rate / 3600
+                if rate := getattr(only, LATE):
+                    route.costs[f"{key}.{LATE}"] += max(0, time - only.soft_end_time.seconds) * rate / 3600
+        first = hard_windows(route.spec.start_time_windows, run.horizon)[0][0]
+        route.fill("active_span", route.span, hard_windows(route.spec.end_time_windows, run.horizon)[-1][1] - first)
+
+
+@hookimpl
+def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterable[Obstacle]:
+    if vehicles:
+        trip, code = solo_trip(run, problem, shipment), "CANNOT_BE_PERFORMED_WITHIN_VEHICLE_TIME_WINDOWS"
+        if cut_off := among(vehicles, trip.travel >= UNREACHABLE):
+            yield Obstacle(code, "there is no way to drive there and on to the route's end", cut_off)
+        if late := among(vehicles, (trip.lateness > 0) & (trip.travel < UNREACHABLE)):
+            yield Obstacle(code, "even a trip for it alone misses a time window", late)

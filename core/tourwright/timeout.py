@@ -1,0 +1,46 @@
+"""How long a request may take, and how much of that the search gets."""
+
+from tourwright.deadline import Deadline
+from tourwright.run import Run
+from tourwright.validation import Code, Field
+from tourwright.validation.codes import OwnCode
+from tourwright.wire.messages import Message
+
+DEFAULT_SECONDS = 60
+MOST_SECONDS = 30 * 60
+MOST_SECONDS_AT_RISK = 60 * 60
+
+LEAST_SEARCH_SECONDS = 0.1
+"""What the search gets when the time is already spent: enough for a first plan of most requests."""
+
+FIXED_RESERVE_SECONDS = 0.03
+RESERVE_SECONDS_PER_STOP = 100e-6
+RESERVE_PER_VALIDATION_SECOND = 4
+"""Assessing and writing take about this many times as long as validating. Unlike the time per stop, this figure
+also holds on a slow or busy machine."""
+
+
+def timeout_of(request: Message) -> float:
+    """The seconds that a request gets, unless its caller's deadline is sooner."""
+    most = MOST_SECONDS_AT_RISK if request.allow_large_deadline_despite_interruption_risk else MOST_SECONDS
+    return min(_asked(request), most) if _asked(request) > 0 else DEFAULT_SECONDS
+
+
+def apply_timeout(request: Field, deadline: Deadline) -> None:
+    asked, given = _asked(request.value), timeout_of(request.value)
+    request["timeout"].require(asked >= 0, Code.REQUEST_OPTIONS_ERROR, "must not be negative")
+    if asked > given:
+        hint = "" if given == MOST_SECONDS_AT_RISK else "; allow_large_deadline_despite_interruption_risk allows 60"
+        request["timeout"].warn(OwnCode.TIMEOUT_SHORTENED, f"is cut to {given / 60:g} minutes{hint}")
+    deadline.shorten(given)
+
+
+def search_seconds(run: Run) -> float:
+    """The time that is left, less what assessing the plan and writing the response will need."""
+    by_size = RESERVE_SECONDS_PER_STOP * len(run.sites)
+    reserve = FIXED_RESERVE_SECONDS + max(by_size, RESERVE_PER_VALIDATION_SECOND * run.validation_seconds)
+    return max(LEAST_SEARCH_SECONDS, run.deadline.remaining - reserve)
+
+
+def _asked(request: Message) -> float:
+    return float(request.timeout.seconds + request.timeout.nanos / 1e9)

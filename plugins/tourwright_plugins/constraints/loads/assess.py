@@ -1,0 +1,69 @@
+"""Works out the load along each route, checks it and prices it."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from tourwright import hookimpl
+from tourwright.assessment import Assessment, DrivenRoute
+from tourwright.run import Run
+from tourwright.wire.messages import Message, raw
+from tourwright_plugins.constraints.loads.demands import KEEP_APART, changes
+
+KEY = "model.vehicles.load_limits"
+
+
+@hookimpl
+def tourwright_assess(run: Run, plan: Assessment) -> None:
+    shipments, apart = run.model.shipments, run.settings[KEEP_APART]
+    no_limit, highest = raw("Vehicle").LoadLimit(), plan.response.metrics.aggregated_route_metrics.max_loads
+    for route in plan.routes:
+        sites, limits = route.sites[1:-1], route.spec.load_limits
+        demands = [changes(shipments[site.owner], site) for site in sites]
+        kinds = sorted(set(limits).union(*demands))
+        visits = [visit.load_demands for visit in route.message.visits] if kinds else []
+        transitions = [transition.vehicle_loads for transition in route.message.transitions] if kinds else []
+        for kind in kinds:
+            limit = limits[kind] if kind in limits else no_limit  # noqa: SIM401 (a protobuf map's `get` is slow)
+            steps = [found.get(kind, 0) for found in demands]
+            carried_out = [step for step, site in zip(steps, sites, strict=True) if not route.rides[site.owner][0]]
+            levels = _levels(steps, limit, -sum(carried_out) if apart else 0)
+            for written, amount in (*zip(visits, steps, strict=True), *zip(transitions, levels, strict=True)):
+                written[kind].amount = amount
+            route.message.metrics.max_loads[kind].amount = max(levels)
+            highest[kind].amount = max(highest[kind].amount, *levels)
+            _check(route, kind, limit, levels)
+            _price(route, limit, levels)
+
+
+def _levels(steps: Sequence[int], limit: Message, least_start: int) -> list[int]:
+    """A route starts with the least load that keeps every level at or above zero and meets both intervals' minimums."""
+    net = list(accumulate(steps, initial=0))
+    start = max(least_start, -min(net), limit.start_load_interval.min_, limit.end_load_interval.min_ - net[-1])
+    return [start + change for change in net]
+
+
+def _check(route: DrivenRoute, kind: str, limit: Message, levels: Sequence[int]) -> None:
+    if limit.HasField("max_load"):
+        route.require(max(levels) <= limit.max_load, f"it carries {max(levels)}, over load_limits[{kind!r}].max_load")
+        route.fill("max_load", max(levels), limit.max_load)
+    for name, level in (("start_load_interval", levels[0]), ("end_load_interval", levels[-1])):
+        if getattr(limit, name).HasField("max_"):
+            route.require(level <= getattr(limit, name).max_, f"it carries {level}, over load_limits[{kind!r}].{name}")
+
+
+def _price(route: DrivenRoute, limit: Message, levels: Sequence[int]) -> None:
+    excess = max(0, max(levels) - limit.soft_max_load)
+    route.costs[f"{KEY}.cost_per_unit_above_soft_max"] += excess * limit.cost_per_unit_above_soft_max
+    if limit.HasField("cost_per_kilometer"):
+        kilometers = [leg.meters / 1000 for leg in route.legs]
+        route.costs[f"{KEY}.cost_per_kilometer"] += _carrying(limit.cost_per_kilometer, levels, kilometers)
+    if limit.HasField("cost_per_traveled_hour"):
+        hours = [leg.seconds / 3600 for leg in route.legs]
+        route.costs[f"{KEY}.cost_per_traveled_hour"] += _carrying(limit.cost_per_traveled_hour, levels, hours)
+
+
+def _carrying(cost: Message, levels: Sequence[int], lengths: Sequence[float]) -> float:
+    threshold = cost.load_threshold
+    below = sum(min(level, threshold) * length for level, length in zip(levels, lengths, strict=True))
+    above = sum(max(0, level - threshold) * length for level, length in zip(levels, lengths, strict=True))
+    return float(below * cost.cost_per_unit_below_threshold + above * cost.cost_per_unit_above_threshold)

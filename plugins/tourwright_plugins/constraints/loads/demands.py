@@ -1,0 +1,25 @@
+"""What a visit adds to the load aboard."""
+
+from tourwright.settings import Setting, switch
+from tourwright.sites import Site
+from tourwright.wire.messages import Message
+
+MAX_LOAD = 10**18
+"""The most of one type, summed over a request. A few such sums still fit in 64 bits."""
+
+KEEP_APART = Setting(
+    "keep_loads_apart",
+    False,
+    switch,
+    "Goods that are only picked up never stand in for goods of the same load type that are only delivered.",
+)
+
+
+def changes(shipment: Message, site: Site) -> dict[str, int]:
+    """By load type: positive at a pickup, negative at a delivery, and never zero."""
+    sign, found = 1 if site.role == "pickups" else -1, dict[str, int]()
+    for demands in (shipment.load_demands, site.spec.load_demands):
+        for kind in demands:
+            if amount := demands[kind].amount:
+                found[kind] = found.get(kind, 0) + sign * amount
+    return found
