@@ -1,0 +1,126 @@
+"""Says in words why each skipped shipment is left out, and what would let it in."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tourwright.deadline import Deadline
+from tourwright.errors import TourwrightError
+from tourwright.explain import words
+from tourwright.explain.changes import Change
+from tourwright.explain.inquiry import Inquiry, Outcome
+from tourwright.hookspecs import Obstacle
+from tourwright.pairing import check_pair
+from tourwright.preparation import prepare
+from tourwright.problem import Plan, Problem
+from tourwright.search import plan_of
+from tourwright.settings import Settings
+from tourwright.skipped import obstacles
+from tourwright.wire.messages import Message
+from tourwright.wire.request import Request
+
+__all__ = ["Change", "Explanation", "explain_skipped"]
+
+# Measuring the routes cannot be cut short, so it begins only with time to spare.
+_SECONDS_TO_MEASURE_A_STOP = 3e-5
+
+
+@dataclass(frozen=True)
+class Explanation:
+    shipment: int
+    words: str
+    """Whole sentences, which hold the request's labels as they are."""
+    changes: tuple[Change, ...] = ()
+    """Made together, they let the plan take this shipment as well."""
+    vehicle: int | None = None
+    """The one that would then serve it."""
+
+
+def explain_skipped(source: Request, response: Message, settings: Settings, deadline: Deadline) -> list[Explanation]:
+    """Explains every one of the response's skipped shipments, in their order.
+
+    Each gets words at once from the response, and better ones for as long as the deadline allows.
+    """
+    if not response.skipped_shipments:
+        return []
+    if source.prepared is None:
+        check_pair(source.message, response)
+    model = source.message.model
+    found = {}
+    for skipped in response.skipped_shipments:
+        sentences = words.from_reasons(model, skipped) or [words.left_out(model.shipments[skipped.index])]
+        found[skipped.index] = Explanation(skipped.index, " ".join(sentences))
+    # Another solver's plan may come with a request that cannot be compiled here, such as one with unknown place ids.
+    with suppress(TourwrightError):
+        for explanation in _look_closer(source, response, settings, deadline):
+            found[explanation.shipment] = explanation
+    return list(found.values())
+
+
+def _look_closer(source: Request, response: Message, settings: Settings, deadline: Deadline) -> Iterator[Explanation]:
+    """Yields ever better explanations until the time is up."""
+
+    def time_left() -> float:
+        return 0.0 if deadline.stopped else deadline.remaining
+
+    if not time_left():
+        return
+    # A deadline of its own, since preparing shortens it to the request's timeout.
+    run, problem = prepare(source, settings, Deadline(deadline.seconds, deadline.started))
+    model, plan = run.model, plan_of(problem, response)
+    caveat = []
+    if not _has_same_travel(problem, plan, response):
+        caveat = ["This goes by Tourwright's travel times, which differ from the plan's."]
+
+    # Obstacles are quick to find, so all shipments get theirs before any gets a trial, within half of the time.
+    shipments, reserve = [skipped.index for skipped in response.skipped_shipments], time_left() / 2
+    known: dict[int, list[Obstacle]] = {}
+    for shipment in shipments:
+        if time_left() < reserve or not time_left():
+            break
+        known[shipment] = obstacles(run, problem, shipment)
+        if known[shipment]:
+            yield _explanation(model, shipment, known[shipment], Outcome({}), caveat)
+
+    if not response.routes or time_left() <= _SECONDS_TO_MEASURE_A_STOP * len(problem.stops):
+        return
+    inquiry, last_took = Inquiry(run, problem, plan, deadline), 0.0
+    for done, shipment in enumerate(shipments):
+        if time_left() <= last_took:
+            return
+        began = deadline.elapsed
+        found = known[shipment] if shipment in known else obstacles(run, problem, shipment)
+        outcome = Outcome({})
+        if not any(not one.vehicles and one.code != "ZERO_PENALTY_COST" for one in found):
+            outcome = inquiry.examine(shipment, time_left() / (len(shipments) - done))
+        yield _explanation(model, shipment, found, outcome, caveat)
+        last_took = min(deadline.elapsed - began, 0.02)
+
+
+def _explanation(
+    model: Message, shipment: int, found: Sequence[Obstacle], outcome: Outcome, caveat: list[str]
+) -> Explanation:
+    sentences = words.from_obstacles(model, found)
+    limits, fit = words.from_limits(model, outcome, found), outcome.fit
+    if any(not one.vehicles for one in found) and not fit:
+        return Explanation(shipment, " ".join(sentences))
+    if fit is None:
+        ruled_out = {vehicle for one in found for vehicle in one.vehicles}
+        if not limits and len(ruled_out) < len(model.vehicles):
+            limits = [words.left_out(model.shipments[shipment])]
+        return Explanation(shipment, " ".join([*sentences, *limits, *caveat]))
+    sentences += [*limits, *words.from_fit(model, shipment, fit), *caveat]
+    changes = (*fit.changes, *words.price_change(model, shipment, fit))
+    return Explanation(shipment, " ".join(sentences), changes, fit.vehicle)
+
+
+def _has_same_travel(problem: Problem, plan: Plan, response: Message) -> bool:
+    """A sample is enough, since travel from another source differs on nearly every leg."""
+    return all(
+        abs(problem.leg(route.vehicle, *leg)[0] - transition.travel_duration.seconds) <= 1
+        for route, message in zip(
+            plan.routes[:20], (r for r in response.routes if r.visits or r.transitions), strict=False
+        )
+        for leg, transition in zip(pairwise(route.stops[:20]), message.transitions, strict=False)
+    )

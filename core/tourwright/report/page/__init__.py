@@ -1,0 +1,43 @@
+"""The plan as one page that holds its own data, styles and scripts, and so works offline."""
+
+import base64
+import hashlib
+import html
+import json
+import re
+from importlib.resources import files
+from string import Template
+
+from tourwright.report.itinerary import Itinerary
+from tourwright.report.page.data import page_data
+from tourwright.report.settings import TILES
+from tourwright.settings import Settings
+
+# In the order in which they run. They share one scope.
+_SCRIPTS = ("common.js", "map.js", "timeline.js", "route.js", "summary.js")
+
+
+def write(plan: Itinerary, settings: Settings) -> str:
+    data = page_data(plan, settings)
+    style, script = _own("page.css"), "\n".join(map(_own, _SCRIPTS))
+    if data["hasMap"]:
+        style, script = _leaflet("leaflet.css") + style, f"{_leaflet('leaflet.js')}\n{script}"
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    images = "data: http: https:" if settings[TILES] else "data:"
+    return Template(_own("page.html")).substitute(
+        # The browser itself then refuses any other script and any request, whatever a label holds.
+        policy=f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'; img-src {images}",
+        title=html.escape(plan.label or "Plan"),
+        style=style,
+        data=json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
+        script=script,
+    )
+
+
+def _own(name: str) -> str:
+    return files(__name__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _leaflet(name: str) -> str:
+    text = files("xstatic.pkg.leaflet").joinpath("data", name).read_text(encoding="utf-8")
+    return re.sub(r"//# sourceMappingURL=\S+", "", text)

@@ -1,0 +1,148 @@
+// What all views share: the plan, the selection, and ways to build elements and write values.
+// Text reaches the page only as text nodes and attribute values, never as markup.
+
+const plan = JSON.parse(document.getElementById("plan").textContent);
+
+const HOUR = 3600;
+const DAY = 24 * HOUR;
+
+// None is red, which marks the skipped shipments.
+const PALETTE = ["#2f6fde", "#e07b12", "#1b9467", "#8e54c9", "#0e95b0", "#c9489b", "#7b8f14", "#96603a"];
+plan.routes.forEach((route, index) => {
+  route.color = PALETTE[index] ?? `hsl(${25 + ((index * 190.4) % 308)} 62% ${34 + (index % 3) * 7}%)`;
+});
+
+// The selection is {route}, {route, stop}, {skipped} or {}. Views get the one before it too.
+let selection = {};
+const listeners = [];
+
+function onSelect(listener) {
+  listeners.push(listener);
+}
+
+function select(next) {
+  const before = selection;
+  selection = next;
+  for (const listener of listeners) listener(next, before);
+}
+
+function byId(id) {
+  return document.getElementById(id);
+}
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else node.setAttribute(name, value);
+  }
+  for (const child of children.flat()) if (child) node.append(child);
+  return node;
+}
+
+function element(tag, attributes, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function shape(tag, attributes, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function show(node, ...children) {
+  node.replaceChildren();
+  fill(node, {}, children);
+}
+
+function markChosen(container, node) {
+  container.querySelector(".chosen")?.classList.remove("chosen");
+  node?.classList.add("chosen");
+}
+
+// Scrolls only the node's own list. scrollIntoView would move the whole page on a small screen.
+function reveal(node, headroom = 0) {
+  const list = node.closest(".scroll");
+  const inner = node.getBoundingClientRect();
+  const outer = list.getBoundingClientRect();
+  const above = inner.top - outer.top - headroom;
+  const below = inner.bottom - outer.top - list.clientHeight;
+  if (above < 0) list.scrollTop += above;
+  else if (below > 0) list.scrollTop += Math.min(above, below);
+}
+
+function largest(values, least = -Infinity) {
+  return values.reduce((a, b) => Math.max(a, b), least);
+}
+
+function smallest(values) {
+  return values.reduce((a, b) => Math.min(a, b), Infinity);
+}
+
+function offsetAt(time) {
+  return (plan.offsets.findLast(([from]) => from <= time) ?? plan.offsets[0])[1];
+}
+
+function localDate(time) {
+  return new Date((time + offsetAt(time)) * 1000);
+}
+
+function dateFormat(parts) {
+  const format = new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...parts });
+  return (time) => format.format(localDate(time));
+}
+
+const shortDate = dateFormat({ day: "numeric", month: "short" });
+const longDate = dateFormat({ weekday: "short", day: "numeric", month: "short", year: "numeric" });
+
+function dayOf(time) {
+  return Math.floor((time + offsetAt(time)) / DAY);
+}
+
+// The time of day, with the date unless it is that of `beside`.
+function clock(time, beside = time) {
+  const text = localDate(time).toISOString().slice(11, 16);
+  return dayOf(time) === dayOf(beside) ? text : `${shortDate(time)} ${text}`;
+}
+
+function period(start, end) {
+  return `${clock(start)} – ${clock(end, start)}`;
+}
+
+function duration(seconds) {
+  const minutes = Math.round(seconds / 60);
+  return minutes < 60 ? `${minutes} min` : `${whole(Math.floor(minutes / 60))} h ${minutes % 60} min`;
+}
+
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
+const tenths = new Intl.NumberFormat("en", { maximumFractionDigits: 1 }).format;
+const money = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 }).format;
+
+function distance(meters) {
+  return meters < 1000 ? `${whole(meters)} m` : `${tenths(meters / 1000)} km`;
+}
+
+function count(number, noun) {
+  return `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+function describe(stop) {
+  return [stop.action, stop.name].filter(Boolean).join(" ");
+}
+
+// The time under the pointer, in a chart that runs from `first` to `last`.
+function timeAt(event, first, last) {
+  const box = event.currentTarget.getBoundingClientRect();
+  return first + ((event.clientX - box.left) / box.width) * (last - first);
+}
+
+function gapTo(stop, time) {
+  return Math.max(0, stop.start - time, time - stop.end);
+}
+
+function nearestStop(route, time) {
+  return route.stops.reduce((best, stop) => (gapTo(stop, time) < gapTo(best, time) ? stop : best));
+}
+
+// An SVG path of a route's load over time: `x` places a time and `y` a stop's load, above the line `floor`.
+function loadPath(route, x, y, floor) {
+  const steps = route.stops.map((stop) => `H${x(stop.start)}V${y(stop)}`);
+  return `M${x(route.stops[0].start)} ${floor}${steps.join("")}V${floor}`;
+}

@@ -1,0 +1,100 @@
+// The chosen vehicle: its totals, its load along the route, and its stops.
+
+function loadChart(route, type, k) {
+  const [first, last] = [route.stops[0].start, Math.max(route.stops.at(-1).end, route.stops[0].start + 1)];
+  const peak = largest(route.stops.map((stop) => stop.loads[k]));
+  const y = (load) => (40 - (38 * load) / Math.max(peak, type.limit ?? 0, 1)).toFixed(1);
+  const onclick = (event) => select({ route, stop: nearestStop(route, timeAt(event, first, last)) });
+  const caption = `peak ${whole(peak)}${type.limit === null ? "" : ` of ${whole(type.limit)}`}`;
+  return element(
+    "div",
+    {},
+    element("p", {}, element("span", { class: "name" }, type.name), element("span", { class: "faint" }, caption)),
+    shape(
+      "svg",
+      { viewBox: `0 0 ${last - first} 40`, preserveAspectRatio: "none", onclick },
+      shape("path", { class: "load", d: loadPath(route, (time) => time - first, (stop) => y(stop.loads[k]), 40) }),
+      type.limit !== null && shape("path", { class: "limit", d: `M0 ${y(type.limit)}H${last - first}` }),
+      shape("path", { class: "mark" }),
+    ),
+  );
+}
+
+function windowText([start, end], beside) {
+  const [opens, closes] = [start > plan.horizon[0], end < plan.horizon[1]];
+  if (opens && closes) return `${clock(start, beside)} – ${clock(end, start)}`;
+  return opens ? `from ${clock(start, beside)}` : closes ? `by ${clock(end, beside)}` : "any time";
+}
+
+// How far a stop starts outside the soft bounds of its window.
+function unpunctuality(stop) {
+  const [, , from, to] = stop.windows.find(([start, end]) => start <= stop.start && stop.start <= end) ?? [];
+  if (from && stop.start < from - 30) return `${duration(from - stop.start)} early`;
+  return to && stop.start > to + 30 ? `${duration(stop.start - to)} late` : "";
+}
+
+function tableRow(tag, attributes, ...cells) {
+  return element("tr", attributes, cells.map((cell) => element(tag, {}, cell)));
+}
+
+function stopRow(route, stop, number) {
+  const choose = () => select({ route, stop });
+  const off = unpunctuality(stop);
+  return tableRow(
+    "td",
+    { tabindex: 0, onclick: choose, onkeydown: (event) => event.key === "Enter" && choose() },
+    stop.shipment === null ? "" : String(number),
+    clock(stop.start, route.stops[0].start),
+    [
+      element("span", { class: "faint" }, `${stop.action} `),
+      element("bdi", {}, stop.name),
+      stop.label && stop.label !== stop.name && element("span", { class: "faint" }, " · ", element("bdi", {}, stop.label)),
+      off && element("span", { class: "alert" }, ` ${off}`),
+    ],
+    stop.windows.map((window) => windowText(window, stop.start)).join("\n"),
+    stop.loads.map(whole).join(" / "),
+  );
+}
+
+const stopRows = new Map();
+
+function drawRouteCard(route) {
+  const [start, end] = [route.stops[0].start, route.stops.at(-1).end];
+  byId("route-card").style.setProperty("--color", route.color);
+  show(byId("route-name"), element("span", { class: "dot" }), route.name);
+  show(
+    byId("route-facts"),
+    [count(route.stops.length - 2, "visit"), distance(route.meters), `${shortDate(start)} ${period(start, end)}`].join(" · "),
+    route.late && element("span", { class: "alert" }, " · traffic makes this route late"),
+  );
+  show(byId("loads"), route.loadTypes.map((type, k) => loadChart(route, type, k)));
+
+  stopRows.clear();
+  route.stops.forEach((stop, number) => stopRows.set(stop, stopRow(route, stop, number)));
+  const breaks = route.spans
+    .filter(([kind]) => kind === "break")
+    .map(([, from, to]) => [from, to, tableRow("td", { class: "break" }, "", clock(from, start), `break, ${duration(to - from)}`, "", "")]);
+  const rows = [...route.stops.map((stop) => [stop.start, stop.end, stopRows.get(stop)]), ...breaks];
+  rows.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  const heads = tableRow("th", {}, "#", "Time", "Stop", "Window", route.loadTypes.length ? "Aboard" : "");
+  show(byId("stops"), element("thead", {}, heads), element("tbody", {}, rows.map((row) => row[2])));
+  byId("stops").parentNode.scrollTop = 0;
+}
+
+onSelect(({ route, stop }, before) => {
+  byId("route-card").hidden = !route;
+  if (!route) return;
+  if (route !== before.route) drawRouteCard(route);
+  markChosen(byId("stops"), stopRows.get(stop));
+  for (const [other, row] of stopRows) {
+    row.classList.toggle("partner", other.shipment !== null && other.shipment === stop?.shipment);
+  }
+  for (const mark of byId("loads").querySelectorAll(".mark")) {
+    mark.setAttribute("d", stop ? `M${stop.start - route.stops[0].start} 0V40` : "");
+  }
+  // The cards below settle their heights once every view has drawn.
+  if (stop) queueMicrotask(() => reveal(stopRows.get(stop), 24));
+});
+
+byId("clear").onclick = () => select({});
+document.addEventListener("keydown", (event) => event.key === "Escape" && select({}));

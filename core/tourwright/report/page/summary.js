@@ -1,0 +1,70 @@
+// The plan as a whole: its totals, its skipped shipments, its costs and its warnings.
+
+function drawHeader() {
+  const start = plan.routes.length ? smallest(plan.routes.map((route) => route.stops[0].start)) : plan.horizon[0];
+  const end = largest(plan.routes.map((route) => route.stops.at(-1).end), start);
+  show(byId("period"), `${longDate(start)}${end > start ? `, ${period(start, end)}` : ""} · ${plan.zone}`);
+  const total = (name, value, kind = "") => element("div", {}, element("dt", {}, name), element("dd", { class: kind }, value));
+  show(
+    byId("totals"),
+    total("Served", `${whole(plan.served)} of ${whole(plan.shipments)}`),
+    total("Skipped", whole(plan.skipped.length), plan.skipped.length ? "alert" : ""),
+    total("Vehicles", `${whole(plan.routes.length)} of ${whole(plan.routes.length + plan.unused.length)}`),
+    total("Distance", distance(plan.meters)),
+    total("Time on route", duration(plan.seconds)),
+    total("Cost", money(plan.cost)),
+  );
+}
+
+function drawSkipped() {
+  const isMandatory = (skipped) => skipped.penalty === null && !skipped.ignored;
+  const stake = (skipped) =>
+    skipped.ignored ? "ignored" : isMandatory(skipped) ? "mandatory" : `penalty ${money(skipped.penalty)}`;
+  const item = (skipped) =>
+    element(
+      "button",
+      { onclick: () => select(selection.skipped === skipped ? {} : { skipped }) },
+      element(
+        "span",
+        { class: "head" },
+        element("strong", { class: "name" }, skipped.name),
+        element("span", { class: isMandatory(skipped) ? "alert" : "faint" }, stake(skipped)),
+      ),
+      skipped.words,
+    );
+  const ordered = [...plan.skipped].sort((a, b) => isMandatory(b) - isMandatory(a));
+  const items = new Map(ordered.map((skipped) => [skipped, item(skipped)]));
+  show(byId("skipped-title"), count(items.size, "skipped shipment"));
+  show(byId("skipped"), [...items.values()]);
+  byId("skipped-card").hidden = !items.size;
+  onSelect(({ skipped }) => {
+    markChosen(byId("skipped"), items.get(skipped));
+    if (skipped) queueMicrotask(() => reveal(items.get(skipped)));
+  });
+}
+
+function drawCosts({ route }) {
+  const { cost, costs } = route ?? plan;
+  const most = largest(costs.map(({ amount }) => Math.abs(amount)), Number.MIN_VALUE);
+  byId("costs-card").style.setProperty("--color", route?.color ?? "#64748b");
+  show(byId("costs-title"), route ? `Costs of ${route.name}` : "Costs");
+  show(byId("costs-total"), money(cost));
+  const line = ({ key, name, amount }) => [
+    element("span", { class: "name", title: key }, name),
+    element("span", { class: "bar", style: `width: ${(100 * Math.abs(amount)) / most}%` }),
+    element("span", { class: "amount" }, money(amount)),
+  ];
+  show(byId("costs"), costs.flatMap(line));
+}
+
+function drawWarnings() {
+  byId("warnings-card").hidden = !plan.warnings.length;
+  show(byId("warnings-title"), count(plan.warnings.length, "warning"));
+  show(byId("warnings"), plan.warnings.map((warning) => element("li", {}, warning)));
+}
+
+drawHeader();
+drawSkipped();
+drawCosts(selection);
+onSelect(drawCosts);
+drawWarnings();

@@ -1,0 +1,161 @@
+// A lane for each vehicle. A lane is a handful of SVG paths however many stops it has, drawn in seconds and stretched.
+
+function drawTimeline() {
+  const container = byId("timeline");
+  const ends = plan.routes.flatMap((route) => [
+    route.stops[0].start,
+    route.stops.at(-1).end,
+    ...route.spans.filter(([kind]) => kind === "break").flatMap(([, start, end]) => [start, end]),
+  ]);
+  const margin = Math.max(60, (largest(ends) - smallest(ends)) / 60);
+  const [first, last] = [Math.floor(smallest(ends) - margin), Math.ceil(largest(ends) + margin)];
+  const x = (time) => Math.min(Math.max(time, first), last) - first;
+
+  const HEIGHT = 30;
+  const THICKNESS = { wait: 2, travel: 5, delay: 8, break: 14 };
+  const box = (start, end, top, height) => `M${x(start)} ${top}H${x(end)}v${height}H${x(start)}z`;
+  const bar = (start, end, height) => box(start, end, (HEIGHT - height) / 2, height);
+  const path = (kind, parts) => shape("path", { class: kind, d: parts.join("") });
+  const chart = (height, attributes, ...paths) =>
+    shape("svg", { height, viewBox: `0 0 ${last - first} ${height}`, preserveAspectRatio: "none", ...attributes }, ...paths);
+
+  // How full the vehicle is in its fullest load type. A type without a limit counts only if none has one.
+  function fullness(route) {
+    const limited = route.loadTypes.some((type) => type.limit);
+    const scales = route.loadTypes.map((type, k) =>
+      limited ? type.limit : largest(route.stops.map((stop) => stop.loads[k])),
+    );
+    return (stop) => largest(stop.loads.map((load, k) => (scales[k] ? load / scales[k] : 0)), 0);
+  }
+
+  function stopUnder(event, route) {
+    const time = timeAt(event, first, last);
+    const stop = nearestStop(route, time);
+    const pixels = (gapTo(stop, time) / (last - first)) * event.currentTarget.getBoundingClientRect().width;
+    return pixels <= 6 ? stop : undefined;
+  }
+
+  function hint(event, route) {
+    const time = timeAt(event, first, last);
+    const stop = stopUnder(event, route);
+    const span = route.spans.find(([, start, end]) => start <= time && time < end);
+    if (stop) return `${describe(stop)}, ${period(stop.start, stop.end)}`;
+    return span ? `${span[0]}, ${period(span[1], span[2])}` : route.name;
+  }
+
+  function lane(route) {
+    const full = fullness(route);
+    const visits = route.stops.slice(1, -1);
+    const spans = Object.entries(THICKNESS).map(([kind, height]) =>
+      path(kind, route.spans.filter((span) => span[0] === kind).map(([, start, end]) => bar(start, end, height))),
+    );
+    const events = {
+      class: "bars",
+      onclick: (event) => select({ route, stop: stopUnder(event, route) }),
+      onmousemove: (event) => (event.currentTarget.parentNode.title = hint(event, route)),
+    };
+    const name = { class: "name", title: route.name, onclick: () => select(selection.route === route ? {} : { route }) };
+    return element(
+      "div",
+      { class: "lane", style: `--color: ${route.color}` },
+      element("button", name, element("span", { class: "dot" }), route.name),
+      chart(
+        HEIGHT,
+        events,
+        path("load", [loadPath(route, x, (stop) => (HEIGHT - (HEIGHT - 3) * full(stop)).toFixed(1), HEIGHT)]),
+        spans,
+        path("visit", visits.map((stop) => bar(stop.start, stop.end, 14))),
+        path("terminal", [route.stops[0], route.stops.at(-1)].map((stop) => bar(stop.start, stop.start, 18))),
+        path("mark", []),
+      ),
+    );
+  }
+
+  // Under the chosen lane, a strip for each stop that has windows, since in one strip they would hide each other.
+  function windowsOf(route, chosen) {
+    const stops = route.stops.filter((stop) => stop.windows.length);
+    if (!stops.length) return "";
+    const pitch = Math.min(7, 120 / stops.length);
+    const strips = (draw) => stops.flatMap((stop, row) => draw(stop, (from, to) => box(from, to, 2 + row * pitch, pitch * 0.8)));
+    const hard = (stop, strip) => stop.windows.map(([start, end]) => strip(start, end));
+    const soft = (stop, strip) =>
+      stop.windows.filter(([, , from, to]) => from ?? to).map(([start, end, from, to]) => strip(from ?? start, to ?? end));
+    const onclick = (event) => {
+      const row = Math.floor((event.clientY - event.currentTarget.getBoundingClientRect().top - 2) / pitch);
+      select({ route, stop: stops[row] });
+    };
+    return chart(
+      Math.ceil(stops.length * pitch) + 6,
+      { class: "windows", onclick },
+      path("window", strips(hard)),
+      path("soft", strips(soft)),
+      path("visit", strips((stop, strip) => [strip(stop.start, stop.end)])),
+      path("mark", strips((stop, strip) => (stop === chosen ? hard(stop, strip) : []))),
+    );
+  }
+
+  const ticks = element("div", { id: "ticks" });
+  const lanes = new Map(plan.routes.map((route) => [route, lane(route)]));
+  const sheet = element("div", { id: "lanes" }, element("div", { id: "axis" }, element("div", {}), ticks), [...lanes.values()]);
+  container.prepend(sheet);
+
+  function drawTicks() {
+    const least = ((last - first) * 64) / Math.max(ticks.clientWidth, 64);
+    const steps = [60, 300, 600, 900, 1800, ...[1, 2, 3, 6, 12].map((hours) => hours * HOUR)];
+    const step = steps.find((step) => step >= least) ?? Math.ceil(least / DAY) * DAY;
+    const marks = [];
+    for (let local = Math.ceil((first + offsetAt(first)) / step) * step; local < last + offsetAt(last); local += step) {
+      // An hour that the clocks skip has no tick, and one that they repeat has two.
+      for (const offset of new Set(plan.offsets.map(([, offset]) => offset))) {
+        const time = local - offset;
+        if (offsetAt(time) !== offset) continue;
+        const text = local % DAY ? clock(time) : shortDate(time);
+        marks.push(element("span", { style: `left: ${(100 * x(time)) / (last - first)}%` }, text));
+      }
+    }
+    show(ticks, marks);
+  }
+  new ResizeObserver(drawTicks).observe(ticks);
+
+  const deepest = Math.min(256, (last - first) / 900);
+  let zoom = 1;
+  function zoomBy(factor) {
+    const view = ticks.clientWidth / zoom;
+    zoom *= factor;
+    const middle = (container.scrollLeft + view / 2) * factor;
+    sheet.style.setProperty("--zoom", zoom);
+    container.scrollLeft = middle - view / 2;
+    byId("zoom-out").disabled = zoom <= 1;
+    byId("zoom-in").disabled = zoom * 2 > deepest;
+    if (selection.stop) scrollToTime(selection.stop.start);
+  }
+  byId("zoom-in").onclick = () => zoomBy(2);
+  byId("zoom-out").onclick = () => zoomBy(0.5);
+  zoomBy(1);
+
+  function scrollToTime(time) {
+    const view = ticks.clientWidth / zoom;
+    const at = (x(time) / (last - first)) * ticks.clientWidth;
+    if (at < container.scrollLeft || at > container.scrollLeft + view) container.scrollLeft = at - view / 2;
+  }
+
+  onSelect(({ route, stop }, before) => {
+    const [old, now] = [lanes.get(before.route), lanes.get(route)];
+    old?.querySelector(".windows")?.remove();
+    old?.querySelector(".mark").setAttribute("d", "");
+    markChosen(sheet, now);
+    if (!now) return;
+    now.append(windowsOf(route, stop));
+    if (stop) now.querySelector(".mark").setAttribute("d", bar(stop.start, stop.end, 22));
+    reveal(now, ticks.clientHeight);
+    scrollToTime((stop ?? route.stops[0]).start);
+  });
+}
+
+if (plan.routes.length) drawTimeline();
+else byId("timeline-card").querySelector(".title").replaceChildren(element("h2", {}, "No vehicle has a route"));
+
+if (plan.unused.length) {
+  const more = plan.unused.length > 12 ? ` and ${whole(plan.unused.length - 12)} more` : "";
+  byId("timeline").append(element("p", { class: "note" }, `Not used: ${plan.unused.slice(0, 12).join(", ")}${more}`));
+}

@@ -1,0 +1,66 @@
+"""`tourwright report`: a request and its response, Tourwright's or Google's, as a page, GeoJSON or a stop list."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tourwright.deadline import Deadline
+from tourwright.errors import InvalidRequest
+from tourwright.explain import explain_skipped
+from tourwright.jobs import settings as job_settings
+from tourwright.report import Kind, kind_of, render
+from tourwright.report import settings as report_settings
+from tourwright.settings import Setting, Settings, positive
+from tourwright.wire.formats import format_of
+from tourwright.wire.messages import raw
+from tourwright.wire.read import read_message, read_request
+from tourwright_functions.cli.files import check_output, read_file, write_file
+
+EXPLAIN_SECONDS = Setting(
+    "explain_seconds", 10.0, positive, "the most time that `report` spends on explaining skipped shipments"
+)
+
+SETTINGS = (*report_settings.SETTINGS, EXPLAIN_SECONDS)
+UNUSED_SETTINGS = job_settings.SETTINGS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("request", type=Path, metavar="REQUEST", help="the request, in JSON or protobuf")
+    parser.add_argument("response", type=Path, metavar="RESPONSE", help="its response; - is standard input")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        required=True,
+        metavar="FILE",
+        help="an .html page, .geojson or a .csv stop list; may be repeated",
+    )
+
+
+def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    kinds = {path: kind_of(path) for path in arguments.output}
+    for path in kinds:
+        check_output(path, arguments.request, arguments.response)
+    with _reading(arguments.request, "request") as path:
+        source = read_request(read_file(path, settings), settings, format_of(path))
+    with _reading(arguments.response, "response") as path:
+        response = read_message(read_file(path, settings), raw("OptimizeToursResponse"), settings, format_of(path))
+    if not response.routes and not response.skipped_shipments:
+        raise InvalidRequest(f"{arguments.response} holds no plan: it has no routes and no skipped shipments")
+
+    explanations = []
+    if set(kinds.values()) != {Kind.CSV}:
+        explanations = explain_skipped(source, response, settings, Deadline(settings[EXPLAIN_SECONDS]))
+    for path, kind in kinds.items():
+        write_file(path, render(source, response, kind, settings, explanations))
+    return 0
+
+
+@contextmanager
+def _reading(path: Path, role: str) -> Iterator[Path]:
+    try:
+        yield path
+    except InvalidRequest as error:
+        raise InvalidRequest(f"{path}, read as the {role}: {error}") from None
