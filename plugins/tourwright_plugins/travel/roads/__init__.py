@@ -1,0 +1,86 @@
+"""Travel on real roads, from a map folder or from the operator's Valhalla or OSRM server.
+
+`survey` fills the matrices, `strays` leaves out what no road reaches, and `settle` drives the engine until its plan
+holds on the roads. None of them is imported until a request needs them.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from tourwright import hookimpl
+from tourwright_plugins.travel.roads.settings import ROADS, ROADS_RADIUS, ROADS_WALKING, TIME_ZONE, TRAFFIC
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Sequence
+    from pathlib import Path
+
+    from tourwright.assessment import Assessment
+    from tourwright.hookspecs import Obstacle
+    from tourwright.locations import Point
+    from tourwright.problem import Engine, Plan, Problem, Search, Travel
+    from tourwright.run import Run
+    from tourwright.settings import Setting
+    from tourwright_plugins.travel.roads.roadmap import Roadmap
+
+
+@hookimpl
+def tourwright_settings() -> list[Setting[Any]]:
+    return [ROADS, ROADS_WALKING, ROADS_RADIUS, TRAFFIC, TIME_ZONE]
+
+
+@hookimpl
+def tourwright_travel(run: Run) -> Travel | None:
+    if not _on_roads(run):
+        return None
+    from tourwright_plugins.travel.roads.roadmap import Roadmap
+
+    roadmap = run.notes[__name__] = Roadmap(run)
+    return roadmap.travel
+
+
+@hookimpl
+def tourwright_compile(run: Run, problem: Problem) -> None:
+    if roadmap := _roadmap(run):
+        roadmap.strays.bar(problem)
+
+
+@hookimpl
+def tourwright_search(run: Run, problem: Problem, engine: Engine, search: Search) -> Plan | None:
+    return roadmap.search(problem, engine, search) if (roadmap := _roadmap(run)) else None
+
+
+@hookimpl(tryfirst=True)
+def tourwright_assess(run: Run, plan: Assessment) -> None:
+    if roadmap := _roadmap(run):
+        roadmap.mark_traffic(plan)
+
+
+@hookimpl
+def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterable[Obstacle]:
+    return roadmap.strays.obstacles(problem, shipment, vehicles) if (roadmap := _roadmap(run)) else ()
+
+
+@hookimpl
+def tourwright_trace(run: Run, legs: Sequence[tuple[int, int, int]]) -> list[list[Point]] | None:
+    if not (run.request.refresh_details_routes and _on_roads(run)):
+        return roadmap.trace(legs) if (roadmap := _roadmap(run)) else None
+    from tourwright_plugins.travel.roads.roadmap import trace_given
+
+    return trace_given(run, legs)
+
+
+@hookimpl
+def tourwright_build_map(extract: Path, folder: Path, speeds: Path | None, report: Callable[[str], None]) -> Path:
+    from tourwright_plugins.travel.roads.build import build
+
+    return build(extract, folder, speeds, report)
+
+
+def _on_roads(run: Run) -> bool:
+    own_travel = run.request.use_geodesic_distances or run.model.duration_distance_matrices
+    return bool(run.settings[ROADS] and run.model.vehicles and not own_travel)
+
+
+def _roadmap(run: Run) -> Roadmap | None:
+    return run.notes.get(__name__)

@@ -1,0 +1,96 @@
+"""A request laid on the map: the spot of each stop, and the network of each vehicle."""
+
+from datetime import datetime
+from functools import cache
+
+import numpy as np
+
+from tourwright.errors import BadSetting
+from tourwright.locations import Point, located
+from tourwright.problem import NOWHERE
+from tourwright.run import Run
+from tourwright.sites import Site
+from tourwright.wire.messages import Message, api
+from tourwright_plugins.travel.roads.connect import connect
+from tourwright_plugins.travel.roads.network import Network
+from tourwright_plugins.travel.roads.osrm import Osrm
+from tourwright_plugins.travel.roads.router import Mode, Router, Spot, Way
+from tourwright_plugins.travel.roads.settings import ROADS, ROADS_RADIUS, ROADS_WALKING
+
+ANY_TURN_BUT_BACK = 120
+
+
+class Atlas:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        numbers: dict[Spot, int] = {}
+        self.arrivals: list[int] = []
+        self.departures: list[int] = []
+        for site in run.sites:
+            for places, spot in zip((self.arrivals, self.departures), _spots(site), strict=True):
+                places.append(NOWHERE if spot is None else numbers.setdefault(spot, len(numbers)))
+        self.no_u_turns = {
+            self.arrivals[stop] for stop, site in enumerate(run.sites) if site.is_visit and site.spec.avoid_u_turns
+        }
+        modes: dict[Mode, int] = {}
+        self.vehicle_networks = [modes.setdefault(_mode(vehicle), len(modes)) for vehicle in run.model.vehicles]
+        router, radius = cache(self._router), run.settings[ROADS_RADIUS]
+        self.networks = [Network(router(mode.walking), mode, list(numbers), radius, run.deadline) for mode in modes]
+        self.workers = max((network.router.workers for network in self.networks), default=1)
+
+    def network(self, vehicle: int) -> Network:
+        return self.networks[self.vehicle_networks[vehicle]]
+
+    def way(
+        self, vehicle: int, source: int, target: int, before: Way | None = None, departure: datetime | None = None
+    ) -> Way | None:
+        """The way from one stop to the next, for a vehicle that came by the way `before`."""
+        network, start, end = self.network(vehicle), self.departures[source], self.arrivals[target]
+        if NOWHERE in (start, end):
+            return Way(0, 0.0, np.empty((0, 2)))
+        heading = before.heading if before and start == self.arrivals[source] else None
+        here, there = network.spots[start], network.spots[end]
+        if here == there:
+            return Way(0, 0.0, network.degrees[[start]], heading)
+        if heading is not None and here.heading is None and start in self.no_u_turns and not network.mode.walking:
+            onward = here._replace(heading=heading, heading_tolerance=ANY_TURN_BUT_BACK)
+            return network.way(onward, there, departure) or network.way(here, there, departure)
+        return network.way(here, there, departure)
+
+    def _router(self, walking: bool) -> Router:
+        settings = self.run.settings
+        own = settings[ROADS_WALKING] if walking else None
+        router = connect(own or settings[ROADS] or "", settings[ROADS_RADIUS], self.run.deadline)
+        if walking and not own and isinstance(router, Osrm):
+            raise BadSetting(
+                f"an OSRM server has one mode of travel, so WALKING needs {ROADS_WALKING.flag} "
+                f"({ROADS_WALKING.variable}) as well"
+            )
+        return router
+
+
+def waypoints(site: Site) -> tuple[Message, Message]:
+    """The Waypoints that the site is reached at and left from, which are empty if it has plain locations."""
+    spec = site.spec
+    if not site.is_visit:
+        return spec.end_waypoint, spec.start_waypoint
+    moves = spec.HasField("departure_location") or spec.HasField("departure_waypoint")
+    return spec.arrival_waypoint, spec.departure_waypoint if moves else spec.arrival_waypoint
+
+
+def _spots(site: Site) -> list[Spot | None]:
+    return [_spot(point, waypoint) for point, waypoint in zip(located(site), waypoints(site), strict=True)]
+
+
+def _spot(point: Point | None, waypoint: Message) -> Spot | None:
+    if point is None:
+        return None
+    heading = waypoint.location.heading % 360 if waypoint.location.HasField("heading") else None
+    return Spot(point, heading, side_of_road=waypoint.side_of_road, stopover=waypoint.vehicle_stopover)
+
+
+def _mode(vehicle: Message) -> Mode:
+    avoid = vehicle.route_modifiers
+    if vehicle.travel_mode == api.Vehicle.TravelMode.WALKING:
+        return Mode(walking=True, avoid_indoor=avoid.avoid_indoor)
+    return Mode(False, avoid.avoid_tolls, avoid.avoid_highways, avoid.avoid_ferries)

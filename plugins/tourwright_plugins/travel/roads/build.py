@@ -1,0 +1,91 @@
+"""Turns an OpenStreetMap extract into a map folder, with the programs that come with pyvalhalla."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from tourwright.errors import InvalidRequest
+from tourwright.search_settings import available_cpus
+from tourwright_plugins.travel.roads.tiles import ARCHIVE, default_config, pyvalhalla
+
+# What Valhalla logs as each of its longer stages begins.
+STAGES = {
+    "Parsing ways": "Reading the roads",
+    "Parsing nodes": "Reading their shapes",
+    "Creating graph edges": "Joining them into a network",
+    "Enhancing local graph": "Working out speeds and turns",
+    "Creating shortcuts on level 1": "Adding shortcuts",
+    "Validating, finishing": "Checking the network",
+}
+
+
+def build(extract: Path, folder: Path, speeds: Path | None, report: Callable[[str], None]) -> Path:
+    """Replaces the folder's map only once the new one is whole, and touches nothing else in it."""
+    programs = pyvalhalla().PYVALHALLA_DIR / "bin"
+    _check_inputs(extract, speeds)
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".building-", dir=folder.absolute()) as scratch:
+        work = Path(scratch)
+        # Valhalla goes by the file's name.
+        (source := work / "map.osm.pbf").symlink_to(extract.absolute())
+        config = ["--config", str(_write_config(work))]
+        report("Finding borders, for the side of the road that traffic keeps to")
+        _run([programs / "valhalla_build_admins", *config, source], extract, report)
+        _run([programs / "valhalla_build_tiles", *config, source], extract, report)
+        if not any((work / "tiles").rglob("*.gph")):
+            raise InvalidRequest(f"{extract} has no roads")
+        if speeds:
+            report("Adding speeds by the hour")
+            log = _run([programs / "valhalla_add_predicted_traffic", *config, speeds.absolute()], speeds, report)
+            if not re.search(r"Updated [1-9]", log):
+                raise InvalidRequest(f"{speeds} has no speeds for the roads of {extract}")
+        report("Packing the map")
+        _run([sys.executable, "-m", "valhalla.valhalla_build_extract", *config], extract, report)
+        return (work / ARCHIVE).replace(folder / ARCHIVE)
+
+
+def _check_inputs(extract: Path, speeds: Path | None) -> None:
+    with extract.open("rb") as file:
+        if b"OSMHeader" not in file.read(64):
+            raise InvalidRequest(
+                f"{extract} is not an OpenStreetMap file in the PBF format. "
+                "For other formats, run: osmium cat FILE -o MAP.osm.pbf"
+            )
+    if speeds and not speeds.is_dir():
+        raise InvalidRequest(f"{speeds} is not a folder of Valhalla's speed files")
+
+
+def _write_config(work: Path) -> Path:
+    config = default_config()
+    config["logging"] = {"type": "std_out", "color": False}
+    config["mjolnir"] |= {
+        "tile_dir": str(work / "tiles"),
+        "tile_extract": str(work / ARCHIVE),
+        "admin": str(work / "admins.sqlite"),
+        "concurrency": available_cpus(),
+    }
+    (path := work / "valhalla.json").write_text(json.dumps(config))
+    return path
+
+
+def _run(command: Sequence[str | Path], subject: Path, report: Callable[[str], None]) -> str:
+    """Returns the end of the program's log."""
+    lines: list[str] = []
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace") as program:
+        try:
+            for line in program.stdout or ():
+                lines = [*lines[-30:], line]
+                if Path(command[0]).name == "valhalla_build_tiles":
+                    for words in (words for marker, words in STAGES.items() if marker in line):
+                        report(words)
+        except BaseException:
+            program.kill()
+            raise
+    if program.returncode:
+        last = lines[-1].strip() if lines else ""
+        raise InvalidRequest(f"Valhalla could not read {subject} (exit status {program.returncode}): {last}")
+    return "".join(lines)

@@ -1,0 +1,117 @@
+"""The travel that the engine plans with: the survey's matrices in the traffic to expect, and the legs driven so far."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tourwright.problem import NOWHERE, UNREACHABLE, Matrix, Plan, Problem, Travel
+from tourwright_plugins.travel.roads.router import Floats
+from tourwright_plugins.travel.roads.traffic import Traffic
+
+Cell = tuple[int, int, int]
+"""A profile, a row and a column."""
+Figures = tuple[int, float]
+
+MOST_OWN_ROWS = 2000
+"""With more stops, those with the same place and windows share a row, and their legs are planned as the slowest."""
+
+
+@dataclass(eq=False)
+class DrivenTravel(Travel):
+    """Travel in which the legs of the final plan have their own figures."""
+
+    driven: dict[tuple[int, int, int], Figures]
+
+    def leg(self, vehicle: int, source: int, target: int) -> Figures:
+        return self.driven.get((vehicle, source, target)) or super().leg(vehicle, source, target)
+
+
+class Forecast:
+    def __init__(self, problem: Problem, traffic: Traffic | None, *, by_stop: bool) -> None:
+        """`by_stop` is for legs that depend on more than their places: on the hour, or on the leg before."""
+        self.problem, self.traffic = problem, traffic
+        self.free, self.first_stops = _by_stop(problem) if by_stop else (problem.travel, [])
+        self.known: dict[Cell, Figures] = {}
+        self._matrices: list[Matrix] = []
+
+    def cell(self, vehicle: int, source: int, target: int) -> Cell | None:
+        row, column = self.free.departures[source], self.free.arrivals[target]
+        return None if NOWHERE in (row, column) else (self.free.vehicle_profiles[vehicle], row, column)
+
+    def planned(self, cell: Cell) -> Figures:
+        return self._matrices[cell[0]].leg(*cell[1:])
+
+    def learn(self, cells: dict[Cell, Figures]) -> None:
+        self.known |= cells
+        for (profile, row, column), figures in cells.items():
+            matrix = self._matrices[profile]
+            matrix.seconds[row, column], matrix.meters[row, column] = figures
+
+    def expect(self, plan: Plan, padding: float = 1.0) -> None:
+        """Sets the problem's travel for a search from `plan`. `padding` lengthens the legs not yet driven."""
+        self._matrices = [profile for profile in self.free.profiles if isinstance(profile, Matrix)]
+        if self.traffic or padding != 1:
+            self._matrices = [self._slowed(index, matrix, plan, padding) for index, matrix in enumerate(self._matrices)]
+        self.learn(self.known)
+        self.problem.travel = Travel([*self._matrices], *self._indices())
+
+    def settle(self, driven: dict[tuple[int, int, int], Figures]) -> None:
+        self.problem.travel = DrivenTravel([*self._matrices], *self._indices(), driven)
+
+    def _indices(self) -> tuple[list[int], list[int], list[int]]:
+        return self.free.vehicle_profiles, self.free.arrivals, self.free.departures
+
+    def _slowed(self, profile: int, matrix: Matrix, plan: Plan, padding: float) -> Matrix:
+        seconds = matrix.seconds.astype(np.float64)
+        if self.traffic:
+            earliest, latest = self._arrival_times(plan)
+            seconds *= self.traffic.factor(earliest, latest)
+            self._ease_first_legs(self.traffic, profile, matrix, seconds, latest)
+        seconds *= padding
+        whole = seconds.round(out=seconds).clip(max=UNREACHABLE, out=seconds).astype(np.int32)
+        whole[matrix.seconds >= UNREACHABLE] = UNREACHABLE
+        return Matrix(whole, matrix.meters if padding == 1 else matrix.meters * padding)
+
+    def _arrival_times(self, plan: Plan) -> tuple[Floats, Floats]:
+        """When each column is driven to: just before its time in the plan, or else in its windows and the shifts."""
+        stops, horizon = self.problem.stops, self.problem.horizon
+        spans = np.array(
+            [(stop.windows[0][0], stop.windows[-1][1]) if stop.windows else horizon for stop in stops], float
+        )
+        first = min(spans[vehicle.start, 0] for vehicle in self.problem.vehicles)
+        last = max(spans[vehicle.end, 1] for vehicle in self.problem.vehicles)
+        spans = spans.clip(first, max(first, last))
+        for route in plan.routes:
+            spans[route.stops[1:]] = np.array([route.times[:-1], route.times[1:]]).T
+        earliest, latest = spans[self.first_stops].T
+        return earliest, latest
+
+    def _ease_first_legs(self, traffic: Traffic, profile: int, matrix: Matrix, seconds: Floats, latest: Floats) -> None:
+        """A long first leg may be driven before the rush that its stop's window lies in. That must not rule it out."""
+        for index, vehicle in enumerate(self.problem.vehicles):
+            row, windows = self.free.departures[vehicle.start], self.problem.stops[vehicle.start].windows
+            if self.free.vehicle_profiles[index] == profile and row != NOWHERE and windows:
+                free = matrix.seconds[row].astype(np.float64)
+                at_the_latest = free * traffic.factor(np.maximum(latest - seconds[row], windows[0][0]), latest)
+                seconds[row] = np.minimum(seconds[row], at_the_latest)
+
+
+def _by_stop(problem: Problem) -> tuple[Travel, list[int]]:
+    """Returns the same travel with a row and a column for each stop, and the first stop of each."""
+    travel, stops = problem.travel, problem.stops
+    numbers: dict[Hashable, int] = {}
+    first_stops: list[int] = []
+    own = []
+    for at, stop in enumerate(stops):
+        key = at if len(stops) <= MOST_OWN_ROWS else (travel.arrivals[at], travel.departures[at], stop.windows)
+        if numbers.setdefault(key, len(numbers)) == len(first_stops):
+            first_stops.append(at)
+        own.append(numbers[key])
+    rows, columns = (np.array(side, np.int32)[first_stops] for side in (travel.departures, travel.arrivals))
+    arrivals, departures = (
+        [NOWHERE if place == NOWHERE else number for place, number in zip(side, own, strict=True)]
+        for side in (travel.arrivals, travel.departures)
+    )
+    profiles = [profile.block(rows, columns) for profile in travel.profiles]
+    return Travel([*profiles], travel.vehicle_profiles, arrivals, departures), first_stops

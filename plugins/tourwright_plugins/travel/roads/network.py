@@ -1,0 +1,140 @@
+"""The roads as one mode of travel sees them: a router's answers, remembered, and carried on to the stops' doors."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import datetime
+from typing import TypeVar
+
+import numpy as np
+
+from tourwright.deadline import Deadline
+from tourwright.errors import DeadlineExceeded, Unavailable
+from tourwright.locations import Point
+from tourwright_plugins.travel.roads.cache import CACHE, keys_of
+from tourwright_plugins.travel.roads.router import (
+    GRACE,
+    Floats,
+    Indices,
+    Mode,
+    Router,
+    Spot,
+    TooLarge,
+    Way,
+    meters_between,
+)
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+SNAPS_AT_ONCE = 50
+OFF_ROAD_DRIVING_SPEED, OFF_ROAD_WALKING_SPEED = 20 / 3.6, 5 / 3.6
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:
+    """The first failure cancels the work that has not begun."""
+    with ThreadPoolExecutor(workers, thread_name_prefix="roads") as pool:
+        return list(pool.map(work, items))
+
+
+class Network:
+    """Places are indices into `spots`."""
+
+    def __init__(self, router: Router, mode: Mode, spots: Sequence[Spot], radius: int, deadline: Deadline) -> None:
+        self.router, self.mode, self.radius, self.deadline = router, mode, radius, deadline
+        self.spots = [Spot(spot.point) for spot in spots] if mode.walking else spots
+        self.degrees: Floats = np.array([spot.point for spot in spots], np.float64).reshape(-1, 2)
+        self.off_road_speed = OFF_ROAD_WALKING_SPEED if mode.walking else OFF_ROAD_DRIVING_SPEED
+        self._keys = keys_of(self.spots)
+        self._ways: dict[tuple[Spot, Spot, datetime | None], Way | None] = {}
+
+    def gaps(self, spots: Sequence[Spot]) -> Floats:
+        """The meters from each spot to its road, or NaN if there is none within the radius."""
+        known = {spot: CACHE.get(self._key("gap", spot)) for spot in spots}
+        new = [spot for spot, entry in known.items() if entry is None]
+        batches = [new[at : at + SNAPS_AT_ONCE] for at in range(0, len(new), SNAPS_AT_ONCE)]
+        gaps = {spot: entry[0] for spot, entry in known.items() if entry}
+        for found in in_parallel(self._snap, batches, self.router.workers):
+            gaps |= found
+        meters = np.array([gaps[spot] for spot in spots], np.float64)
+        return np.where(meters <= self.radius, meters, np.nan)
+
+    def table(self, sources: Indices, targets: Indices) -> Floats:
+        """Seconds and meters between the places' points on the road, as `Router.table` gives them."""
+        table, keys = np.full((2, len(sources), len(targets)), np.nan), self._keys[targets]
+        rows = [self._key("row", self.spots[source]) for source in sources]
+        missing = ~np.array([CACHE.recall_row(row, keys, table[:, at]) for at, row in enumerate(rows)])
+        new_rows, new_columns = np.flatnonzero(missing.any(axis=1)), np.flatnonzero(missing.any(axis=0))
+        if len(new_rows):
+            fetched = self._fetch(sources[new_rows], targets[new_columns])
+            table[:, new_rows[:, None], new_columns] = fetched
+            for at, row in enumerate(new_rows):
+                CACHE.keep_row(rows[row], keys[new_columns], fetched[:, at])
+        return table
+
+    def way(self, source: Spot, target: Spot, departure: datetime | None = None) -> Way | None:
+        """The way from door to door: off the road it is straight and slow."""
+        if (source, target, departure) not in self._ways:
+            key = self._key("way", source, target, departure)
+            if (entry := CACHE.get(key)) is None:
+                with self._asking():
+                    road = self.router.route(self.mode, source, target, departure)
+                    entry = self._to_the_doors(source.point, road, target.point) if road else ()
+                CACHE.put(key, entry)
+            self._ways[source, target, departure] = Way(*entry) if entry else None
+        return self._ways[source, target, departure]
+
+    def has_speeds(self, places: Iterable[int]) -> bool:
+        with self._asking():
+            return self.router.has_speeds([self.spots[place] for place in places])
+
+    def ignored_fields(self) -> list[str]:
+        with self._asking():
+            return self.router.ignores(self.mode)
+
+    def _snap(self, spots: Sequence[Spot]) -> dict[Spot, float]:
+        with self._asking():
+            found = zip(spots, self.router.snap(self.mode, spots), strict=True)
+            gaps = {spot: meters_between(spot.point, point) if point else math.nan for spot, point in found}
+        for spot, gap in gaps.items():
+            CACHE.put(self._key("gap", spot), (gap,))
+        return gaps
+
+    def _fetch(self, sources: Indices, targets: Indices) -> Floats:
+        try:
+            with self._asking():
+                table = self.router.table(self.mode, *([self.spots[at] for at in side] for side in (sources, targets)))
+                return np.round(table.reshape(2, len(sources), len(targets)), 1).clip(min=0)
+        except TooLarge:
+            if len(sources) == len(targets) == 1:
+                raise Unavailable("the road server takes no tables") from None
+        if len(sources) >= len(targets):
+            return np.concatenate([self._fetch(half, targets) for half in np.array_split(sources, 2)], axis=1)
+        return np.concatenate([self._fetch(sources, half) for half in np.array_split(targets, 2)], axis=2)
+
+    def _to_the_doors(self, source: Point, road: Way, target: Point) -> Way:
+        gaps = meters_between(source, road.points[0]), meters_between(road.points[-1], target)
+        seconds = road.seconds + sum(round(gap / self.off_road_speed) for gap in gaps)
+        points = np.vstack([source, road.points, target])
+        return Way(seconds, float(round(road.meters + sum(gaps))), points, _last_heading(road.points))
+
+    def _key(self, *parts: object) -> tuple[object, ...]:
+        return (self.router.identity, self.mode, *parts)
+
+    @contextmanager
+    def _asking(self) -> Iterator[None]:
+        if self.deadline.seconds is not None and self.deadline.elapsed > self.deadline.seconds + GRACE:
+            raise DeadlineExceeded("the timeout is too short to find the roads between this many places")
+        try:
+            yield
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise Unavailable("the road router's answer is not in the form that its API documents") from error
+
+
+def _last_heading(points: Floats) -> int | None:
+    north, east = np.diff(points, axis=0).T
+    east = east * math.cos(math.radians(points[-1, 0]))
+    # Shapes are rounded to a tenth of a meter, so a step of under a meter has no direction to speak of.
+    steps = np.flatnonzero(np.hypot(north, east) > 1e-5)
+    return round(math.degrees(math.atan2(east[steps[-1]], north[steps[-1]]))) % 360 if len(steps) else None

@@ -1,0 +1,109 @@
+"""OSRM's HTTP API."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import polyline
+
+from tourwright.errors import Unavailable
+from tourwright.locations import Point
+from tourwright_plugins.travel.roads.router import Floats, Mode, Spot, TooLarge, Way
+from tourwright_plugins.travel.roads.server import CONNECTIONS, Server
+
+CLASSES = {"avoid_tolls": "toll", "avoid_highways": "motorway", "avoid_ferries": "ferry"}
+NO_ROUTE = ("NoRoute", "NoSegment", "NoTable")
+
+
+@dataclass
+class Osrm:
+    server: Server
+    identity: str
+    workers = CONNECTIONS
+    block = (100, 100)
+    whole_table_up_to = 1500
+
+    def __post_init__(self) -> None:
+        self._excluded: dict[Mode, list[str]] = {}
+
+    def snap(self, mode: Mode, spots: Sequence[Spot]) -> list[Point | None]:
+        # A table snaps many spots in one request, but takes no fewer than two.
+        answer = self._ask("table", mode, [spots[0], *spots], [], sources="0")
+        if answer["code"] == "Ok":
+            return _points(answer["destinations"][1:])
+        if len(spots) == 1:
+            return [None]
+        return self.snap(mode, spots[: len(spots) // 2]) + self.snap(mode, spots[len(spots) // 2 :])
+
+    def table(self, mode: Mode, sources: Sequence[Spot], targets: Sequence[Spot]) -> Floats:
+        numbers = [str(index) for index in range(len(sources) + len(targets))]
+        answer = self._ask(
+            "table",
+            mode,
+            [*sources, *targets],
+            self._exclusions(mode),
+            sources=";".join(numbers[: len(sources)]),
+            destinations=";".join(numbers[len(sources) :]),
+            annotations="duration,distance",
+            skip_waypoints="true",
+        )
+        if answer["code"] == "TooBig":
+            raise TooLarge
+        if answer["code"] in NO_ROUTE:
+            return np.full((2, len(sources), len(targets)), np.nan)
+        return np.array([answer["durations"], answer["distances"]], np.float64)
+
+    def route(self, mode: Mode, source: Spot, target: Spot, departure: datetime | None) -> Way | None:
+        # OSRM bans what it excludes, and the API only asks to avoid it where reasonable.
+        exclusions = self._exclusions(mode)
+        for excluded in (exclusions, []) if exclusions else ([],):
+            answer = self._ask("route", mode, [source, target], excluded, overview="full", geometries="polyline6")
+            if answer["code"] == "Ok" and not (excluded and self._strayed(mode, [source, target], answer)):
+                found = answer["routes"][0]
+                points = np.array(polyline.decode(found["geometry"], precision=6))
+                return Way(int(found["duration"]), found["distance"], points)
+        return None
+
+    def has_speeds(self, spots: Sequence[Spot]) -> bool:
+        return False
+
+    def ignores(self, mode: Mode) -> list[str]:
+        avoided = [name for name in (*CLASSES, "avoid_indoor") if getattr(mode, name)]
+        return ["vehicle_stopover", *(name for name in avoided if name not in self._exclusions(mode))]
+
+    def _exclusions(self, mode: Mode) -> list[str]:
+        """A server excludes only the combinations that its profile lists. This finds one, in the order of CLASSES."""
+        if mode not in self._excluded:
+            taken: list[str] = []
+            for name in CLASSES:
+                classes = ",".join(CLASSES[each] for each in (*taken, name))
+                if getattr(mode, name):
+                    answer = self.server.ask("nearest/v1/driving/0,0", f"exclude={classes}")
+                    taken += [name] if answer["code"] != "InvalidValue" else []
+            self._excluded[mode] = taken
+        return self._excluded[mode]
+
+    def _strayed(self, mode: Mode, spots: list[Spot], answer: Any) -> bool:
+        """Whether an exclusion moved a stop to another road, as OSRM does where it cuts the stop's own road off."""
+        return self.snap(mode, spots) != _points(answer["waypoints"])
+
+    def _ask(self, service: str, mode: Mode, spots: Sequence[Spot], excluded: list[str], **options: str) -> Any:
+        if any(spot.heading is not None for spot in spots):
+            bearings = ("" if spot.heading is None else f"{spot.heading},{spot.heading_tolerance}" for spot in spots)
+            options["bearings"] = ";".join(bearings)
+        if any(spot.side_of_road for spot in spots):
+            options["approaches"] = ";".join("curb" if spot.side_of_road else "unrestricted" for spot in spots)
+        if excluded:
+            options["exclude"] = ",".join(CLASSES[name] for name in excluded)
+        points = ";".join(f"{spot.point[1]:.6f},{spot.point[0]:.6f}" for spot in spots)
+        query = "&".join(f"{name}={value}" for name, value in {**options, "generate_hints": "false"}.items())
+        answer = self.server.ask(f"{service}/v1/{'foot' if mode.walking else 'driving'}/{points}", query)
+        if answer["code"] not in ("Ok", "TooBig", *NO_ROUTE):
+            raise Unavailable(f"OSRM refused a request: {answer['code']}")
+        return answer
+
+
+def _points(waypoints: list[Any]) -> list[Point | None]:
+    return [(each["location"][1], each["location"][0]) for each in waypoints]

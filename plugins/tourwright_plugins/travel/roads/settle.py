@@ -1,0 +1,166 @@
+"""Searches until the plan holds on the real roads.
+
+The engine plans with matrices, which know neither every far pair, nor the hour of a leg, nor the direction that a
+vehicle arrives from. So each plan is driven on the map and timed anew. If it then breaks a rule, the engine mends it.
+"""
+
+import time
+from dataclasses import replace
+from itertools import pairwise
+
+from tourwright.errors import DeadlineExceeded
+from tourwright.problem import Engine, Lock, Plan, Problem, Route, Search, Undrivable
+from tourwright_plugins.travel.roads.atlas import Atlas
+from tourwright_plugins.travel.roads.driver import Driver, Legs
+from tourwright_plugins.travel.roads.forecast import Cell, Figures, Forecast
+from tourwright_plugins.travel.roads.traffic import Traffic
+
+PADDINGS = (1.0, 1.0, 1.05, 1.1, 1.2, 1.4, 2.0, 3.0, 5.0, 10.0)
+"""For each mending, on the legs not yet driven: the longer they seem, the likelier that the mended plan holds."""
+MENDINGS_BEFORE_LATE = 5
+"""After these, a route that traffic still makes late is returned as late."""
+
+MARGINS = (None, None, None, 0, 0, 5, 20, 60)
+"""For each timing of a plan in traffic. With None, legs take what they took last. Then they only grow, by this much
+more than they need, and what is left over is spent waiting."""
+
+SURPRISE = 1.02
+"""A plan that takes this much longer than it seemed to is searched again."""
+LEAST_SECONDS = 0.2
+
+
+class Settler:
+    def __init__(self, atlas: Atlas, problem: Problem, traffic: Traffic | None, engine: Engine, search: Search) -> None:
+        self.problem, self.traffic, self.engine, self.search = problem, traffic, engine, search
+        self.ends = time.monotonic() + search.seconds
+        self.by_stop = bool(traffic or atlas.no_u_turns)
+        self.driver, self.forecast = Driver(atlas, problem, traffic), Forecast(problem, traffic, by_stop=self.by_stop)
+        self.legs: Legs = {}
+        """Those of the plan that `solve` returned."""
+        self.late: set[tuple[int, int, int]] = set()
+        """Legs that are planned as if the roads were empty, since their route cannot be kept in traffic."""
+
+    def solve(self) -> Plan:
+        given = Plan([route for route in self.problem.first_plan.routes if len(route.times) == len(route.stops)])
+        self.forecast.expect(given)
+        self.forecast.learn(self._cells(self.driver.drive(given)))
+        plan = self._search(self.problem.first_plan, self.search.seconds - self._reserve())
+        sound: Plan | None = None
+        for mending, padding in enumerate(PADDINGS):
+            may_improve = sound is None and self._surprising(plan)
+            try:
+                plan = sound = self._retime(plan, may_be_late=mending >= MENDINGS_BEFORE_LATE or self._left() <= 0)
+                if not may_improve:
+                    break
+            except Undrivable:
+                pass
+            if sound and self._left() < self._reserve() / 2:
+                break
+            self.forecast.expect(plan, padding)
+            plan = self._search(plan, self._left() / 4)
+        if sound is None:
+            raise DeadlineExceeded("no plan that holds on the roads was found in time")
+        self._finish(sound)
+        return sound
+
+    def _search(self, first_plan: Plan, seconds: float) -> Plan:
+        """Traffic never makes the fixed part of a route an error. It makes the route late."""
+        while True:
+            try:
+                terms = replace(self.search, seconds=max(seconds, min(LEAST_SECONDS, self.search.seconds)))
+                return self.engine.solve(replace(self.problem, first_plan=first_plan), terms)
+            except Undrivable as error:
+                vehicle = self.problem.vehicles[error.vehicle]
+                if not self._let_be_late(error.vehicle, [vehicle.start, *vehicle.lock.prefix, vehicle.end], first_plan):
+                    raise
+
+    def _retime(self, plan: Plan, *, may_be_late: bool) -> Plan:
+        """Returns the same routes with times that fit their real legs, or raises Undrivable."""
+        for margin in MARGINS:
+            legs = self.driver.drive(plan)
+            needed = self._cells(legs)
+            if not self._misfits(needed, exactly=margin is None):
+                self.legs = legs
+                return plan
+            self.forecast.learn(self._next_guess(plan, needed, margin))
+            plan = self._time(plan, may_be_late=may_be_late)
+        raise Undrivable(plan.routes[0].vehicle)
+
+    def _next_guess(self, plan: Plan, needed: dict[Cell, Figures], margin: int | None) -> dict[Cell, Figures]:
+        if not self.traffic:
+            return needed
+        guess = self._cells(self.driver.drive(plan, drifting=True))
+        if margin is None:
+            return guess
+        grown = {}
+        for cell in self._misfits(needed, exactly=False):
+            all_figures = needed[cell], guess[cell], self.forecast.planned(cell)
+            grown[cell] = max(each[0] for each in all_figures) + margin, max(each[1] for each in all_figures)
+        return grown
+
+    def _time(self, plan: Plan, *, may_be_late: bool) -> Plan:
+        stops = {route.vehicle: route.stops for route in plan.routes}
+        vehicles = [
+            replace(vehicle, lock=Lock(tuple(stops.get(index, ())[1:-1]), closed=True))
+            for index, vehicle in enumerate(self.problem.vehicles)
+        ]
+        while True:
+            terms = Search(max(self._left() / 2, 1.0), threads=self.search.threads, rounds=0)
+            try:
+                return self.engine.solve(replace(self.problem, vehicles=vehicles, first_plan=plan), terms)
+            except Undrivable as error:
+                if not (may_be_late and self._let_be_late(error.vehicle, stops.get(error.vehicle, []), plan)):
+                    raise
+
+    def _let_be_late(self, vehicle: int, stops: list[int], plan: Plan) -> bool:
+        """Returns whether that changes anything."""
+        legs = {(vehicle, *pair) for pair in pairwise(stops)}
+        if not self.traffic or legs <= self.late:
+            return False
+        self.late |= legs
+        times = {stop: time for route in plan.routes for stop, time in zip(route.stops, route.times, strict=False)}
+        route = Route(vehicle, stops, [times.get(stop, self.problem.horizon[0]) for stop in stops])
+        self.forecast.learn(self._cells(self.driver.drive(Plan([route]))))
+        return True
+
+    def _cells(self, legs: Legs) -> dict[Cell, Figures]:
+        """What the engine must allow for the legs."""
+        cells: dict[Cell, Figures] = {}
+        for key, leg in legs.items():
+            if cell := self.forecast.cell(*key):
+                seconds = min(leg.seconds, leg.free_seconds) if key in self.late else leg.seconds
+                shared = cells.get(cell, (0, 0.0))
+                cells[cell] = max(seconds, shared[0]), max(leg.meters, shared[1])
+        return cells
+
+    def _misfits(self, needed: dict[Cell, Figures], *, exactly: bool) -> list[Cell]:
+        def fits(need: Figures, planned: Figures) -> bool:
+            return need == planned if exactly else need[0] <= planned[0] and need[1] <= planned[1]
+
+        return [cell for cell, need in needed.items() if not fits(need, self.forecast.planned(cell))]
+
+    def _surprising(self, plan: Plan) -> bool:
+        """Where the hour or a U-turn adds to every leg, another search would only trade known legs for unknown ones."""
+        if self.by_stop or self.search.stopped():
+            return False
+        needed = self._cells(self.driver.drive(plan))
+        planned = [self.forecast.planned(cell)[0] for cell in needed]
+        taken = sum(max(need[0], seconds) for need, seconds in zip(needed.values(), planned, strict=True))
+        return taken > SURPRISE * sum(planned) + len(planned)
+
+    def _finish(self, plan: Plan) -> None:
+        driven = {}
+        for key, leg in self.legs.items():
+            # A detour limit was kept against the planned ride, and might not hold against a shorter one.
+            cell = self.forecast.cell(*key) if self.driver.limits_detour(*key[1:]) else None
+            driven[key] = max(leg.seconds, self.forecast.planned(cell)[0] if cell else 0), leg.meters
+        self.forecast.expect(plan)
+        self.forecast.settle(driven)
+
+    def _reserve(self) -> float:
+        """The time that the first search leaves for driving and mending its plan."""
+        seconds = self.search.seconds
+        return min(0.4 * seconds, max(0.1 * seconds, 1 + len(self.problem.stops) / 100))
+
+    def _left(self) -> float:
+        return self.ends - time.monotonic()

@@ -1,0 +1,96 @@
+"""How travel times follow the hour: by the operator's factors, or by the speeds in the map."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from tourwright.errors import BadSetting
+from tourwright.problem import UNREACHABLE, Matrix
+from tourwright_plugins.travel.roads.atlas import Atlas
+from tourwright_plugins.travel.roads.codes import RoadCode
+from tourwright_plugins.travel.roads.hours import read_factors
+from tourwright_plugins.travel.roads.network import Network, in_parallel
+from tourwright_plugins.travel.roads.router import Floats, Indices
+from tourwright_plugins.travel.roads.settings import TIME_ZONE, TRAFFIC
+
+STEP = 900
+"""Every time zone's hours begin on a quarter hour."""
+HOUR, WEEK = 3600, 7 * 24 * 3600
+
+SAMPLE_PLACES, SAMPLE_LEGS = 20, 4
+
+
+class Traffic:
+    """A vehicle changes its pace as the hour changes, so leaving later never means arriving earlier."""
+
+    def __init__(self, factors: Floats, zone: ZoneInfo, horizon: tuple[int, int], *, from_map: bool) -> None:
+        self.zone = zone
+        self.from_map = from_map
+        """If so, the factors are only a sample, and the router knows each leg's own time."""
+        self._times = np.arange(horizon[0] // STEP * STEP, horizon[1] + WEEK, STEP, dtype=np.float64)
+        local = [self.local(int(time)) for time in self._times[:-1]]
+        paces = np.array([STEP / factors[each.weekday(), each.hour] for each in local])
+        # The seconds of free driving that fit between the first time and each other.
+        self._progress = np.concatenate([[0.0], paces.cumsum()])
+
+    def local(self, time: int) -> datetime:
+        return datetime.fromtimestamp(time // STEP * STEP, self.zone)
+
+    def seconds(self, departure: float, free_seconds: float) -> float:
+        """How long a drive takes that would take `free_seconds` on empty roads."""
+        goal = np.interp(departure, self._times, self._progress) + free_seconds
+        return max(0.0, float(np.interp(goal, self._progress, self._times) - departure)) if free_seconds else 0.0
+
+    def factor(self, starts: Floats, ends: Floats) -> Floats:
+        """The factor for driving from each start to its end."""
+        starts = starts.clip(self._times[0], self._times[-2])
+        ends = np.maximum(ends, starts + 1)
+        progress = [np.interp(times, self._times, self._progress) for times in (starts, ends)]
+        factors: Floats = (ends - starts) / (progress[1] - progress[0])
+        return factors
+
+
+def find_traffic(atlas: Atlas, matrix: Matrix, on_road: Indices) -> Traffic | None:
+    """The operator's table comes first. `matrix` and `on_road` are of the atlas's first network."""
+    run = atlas.run
+    table, zone = run.settings[TRAFFIC], run.settings[TIME_ZONE]
+    needs_zone = f"need {TIME_ZONE.flag} ({TIME_ZONE.variable})"
+    if table:
+        if zone is None:
+            raise BadSetting(f"the hours in {table} {needs_zone}")
+        return Traffic(read_factors(table, run.settings), zone, run.horizon, from_map=False)
+    sample = on_road[:: max(1, len(on_road) // SAMPLE_PLACES)]
+    if not len(sample) or not atlas.networks[0].has_speeds(sample):
+        reason = f"the map has no speeds by the hour here, and {TRAFFIC.flag} ({TRAFFIC.variable}) is not set"
+    elif zone is None:
+        reason = f"the map's speeds by the hour {needs_zone}"
+    else:
+        factors = _sample_factors(atlas.networks[0], _short_legs(matrix, sample), zone, run.horizon)
+        return Traffic(factors, zone, run.horizon, from_map=True)
+    path = (("consider_road_traffic", None),)
+    run.findings.warn(RoadCode.TRAFFIC_DATA_UNAVAILABLE, f"has no effect: {reason}", path)
+    return None
+
+
+def _short_legs(matrix: Matrix, places: Indices) -> list[tuple[int, int]]:
+    """Legs like those of a plan: from a few places to one of their nearest."""
+    legs = []
+    for source in places[:: max(1, len(places) // SAMPLE_LEGS)][:SAMPLE_LEGS]:
+        row = matrix.seconds[source]
+        near = [target for target in np.argsort(row)[:6] if 0 < row[target] < UNREACHABLE]
+        legs += [(int(source), int(target)) for target in near[-1:]]
+    return legs
+
+
+def _sample_factors(network: Network, legs: list[tuple[int, int]], zone: ZoneInfo, horizon: tuple[int, int]) -> Floats:
+    def total(departure: datetime | None) -> int:
+        ways = [network.way(network.spots[source], network.spots[target], departure) for source, target in legs]
+        return max(1, sum(way.seconds for way in ways if way))
+
+    times = range(horizon[0], min(horizon[1] + HOUR, horizon[0] + WEEK), HOUR)
+    departures = [datetime.fromtimestamp(time, zone).replace(minute=30, second=0) for time in times]
+    factors, free = np.ones((7, 24)), total(None)
+    for departure, seconds in zip(departures, in_parallel(total, departures, network.router.workers), strict=True):
+        factors[departure.weekday(), departure.hour] = seconds / free
+    return factors

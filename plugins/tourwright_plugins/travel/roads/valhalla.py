@@ -1,0 +1,141 @@
+"""Valhalla's API, which a map folder and a Valhalla server both speak."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import polyline
+
+from tourwright.errors import Unavailable
+from tourwright.locations import Point
+from tourwright_plugins.travel.roads.router import Floats, Mode, Spot, TooLarge, Way
+
+TOO_MANY_LOCATIONS, TOO_FAR = 150, 154
+NO_ROUTE = (TOO_FAR, 170, 171, 442, 443)
+
+# With stops too far apart for one table, smaller tables still have the near pairs. Below this size they cost more
+# requests than they are worth.
+LEAST_SPLIT_CELLS = 16
+
+INDOOR_DETOURS = 4
+"""How many indoor passages a walk tries to go around."""
+REASONABLE_DETOUR = (1.5, 300)
+"""A walk stays outdoors if that takes at most this multiple of the time, plus these seconds."""
+
+FIT_TO_STOP_ON = {
+    "max_road_class": "trunk",
+    "exclude_tunnel": True,
+    "exclude_bridge": True,
+    "exclude_ramp": True,
+    "exclude_ferry": True,
+}
+
+
+@dataclass
+class Valhalla:
+    ask: Callable[[str, Any], Any]
+    identity: str
+    radius: int
+    workers: int
+    block: tuple[int, int]
+    whole_table_up_to = 300
+
+    def snap(self, mode: Mode, spots: Sequence[Spot]) -> list[Point | None]:
+        found = self._expect(self._ask("locate", mode, locations=self._locations(spots)))
+        nearest = [each["edges"][0] if each["edges"] else None for each in found]
+        return [(edge["correlated_lat"], edge["correlated_lon"]) if edge else None for edge in nearest]
+
+    def table(self, mode: Mode, sources: Sequence[Spot], targets: Sequence[Spot]) -> Floats:
+        # With more sources than targets Valhalla searches backwards, and its answers then disagree with its routes.
+        padded = [*targets, *[targets[0]] * (len(sources) - len(targets))]
+        answer = self._ask(
+            "sources_to_targets", mode, sources=self._locations(sources), targets=self._locations(padded), verbose=False
+        )
+        code, cells = answer.get("error_code"), len(sources) * len(targets)
+        if (code == TOO_MANY_LOCATIONS and cells > 1) or (code == TOO_FAR and cells > LEAST_SPLIT_CELLS):
+            raise TooLarge
+        if code in NO_ROUTE:
+            return np.full((2, len(sources), len(targets)), np.nan)
+        rows = self._expect(answer)["sources_to_targets"]
+        if isinstance(rows, dict):
+            table = np.array([rows["durations"], rows["distances"]], np.float64)
+        else:  # Older servers are always verbose.
+            table = np.array([[[cell[name] for cell in row] for row in rows] for name in ("time", "distance")], float)
+        table[1] *= 1000
+        return table[:, :, : len(targets)]
+
+    def route(self, mode: Mode, source: Spot, target: Spot, departure: datetime | None) -> Way | None:
+        options: dict[str, Any] = {"locations": self._locations([source, target])}
+        if departure:
+            options["date_time"] = {"type": 1, "value": departure.strftime("%Y-%m-%dT%H:%M")}
+        way = self._route(mode, options)
+        return self._outdoors(mode, options, way) if way and mode.avoid_indoor else way
+
+    def has_speeds(self, spots: Sequence[Spot]) -> bool:
+        found = self._expect(self._ask("locate", Mode(), locations=self._locations(spots), verbose=True))
+        speeds = [edge["edge"]["speeds"] for each in found for edge in each["edges"] or ()]
+        return any(each.get(kind) for each in speeds for kind in ("predicted", "free_flow", "constrained_flow"))
+
+    def ignores(self, mode: Mode) -> list[str]:
+        return []
+
+    def _route(self, mode: Mode, options: dict[str, Any]) -> Way | None:
+        answer = self._ask("route", mode, directions_type="none", **options)
+        if answer.get("error_code") in NO_ROUTE:
+            return None
+        leg = self._expect(answer)["trip"]["legs"][0]
+        points = np.array(polyline.decode(leg["shape"], precision=6))
+        return Way(int(leg["summary"]["time"]), leg["summary"]["length"] * 1000, points)
+
+    def _outdoors(self, mode: Mode, options: dict[str, Any], direct: Way) -> Way:
+        """Valhalla has no price for indoor ways, so those on the path are closed and the path is sought again."""
+        longest = direct.seconds * REASONABLE_DETOUR[0] + REASONABLE_DETOUR[1]
+        way, closed = direct, []
+        for _ in range(INDOOR_DETOURS):
+            if not (passage := self._indoor_point(mode, way)):
+                break
+            closed.append(passage)
+            detour = self._route(mode, {**options, "exclude_locations": closed})
+            if detour is None or detour.seconds > longest:
+                return direct
+            way = detour
+        return way
+
+    def _indoor_point(self, mode: Mode, way: Way) -> dict[str, float] | None:
+        """The middle of the way's indoor part, unless that is where it starts or ends."""
+        wanted = {"attributes": ["edge.indoor", "edge.begin_shape_index", "shape"], "action": "include"}
+        shape = polyline.encode(way.points.tolist(), precision=6)
+        answer = self._ask("trace_attributes", mode, encoded_polyline=shape, shape_match="walk_or_snap", filters=wanted)
+        indoor = [edge["begin_shape_index"] for edge in answer.get("edges", [])[1:-1] if edge.get("indoor")]
+        if not indoor:
+            return None
+        at = indoor[len(indoor) // 2]
+        latitude, longitude = np.mean(polyline.decode(answer["shape"], precision=6)[at : at + 2], axis=0)
+        return {"lat": float(latitude), "lon": float(longitude), "node_snap_tolerance": 0, "minimum_reachability": 0}
+
+    def _ask(self, action: str, mode: Mode, **options: Any) -> Any:
+        costing = "pedestrian" if mode.walking else "auto"
+        avoided = {"use_tolls": mode.avoid_tolls, "use_highways": mode.avoid_highways, "use_ferry": mode.avoid_ferries}
+        preferences = {name: 0 for name, avoid in avoided.items() if avoid}
+        return self.ask(action, {"costing": costing, "costing_options": {costing: preferences}, **options})
+
+    def _locations(self, spots: Sequence[Spot]) -> list[dict[str, Any]]:
+        locations = []
+        for spot in spots:
+            location: dict[str, Any] = {"lat": spot.point[0], "lon": spot.point[1], "search_cutoff": self.radius}
+            if spot.heading is not None:
+                location |= {"heading": spot.heading, "heading_tolerance": spot.heading_tolerance}
+            if spot.side_of_road:
+                location |= {"preferred_side": "same", "street_side_tolerance": 1}
+            if spot.stopover:
+                location["search_filter"] = FIT_TO_STOP_ON
+            locations.append(location)
+        return locations
+
+    @staticmethod
+    def _expect(answer: Any) -> Any:
+        if "error_code" in answer:
+            raise Unavailable(f"Valhalla refused a request: {answer['error']}")
+        return answer
