@@ -60,7 +60,7 @@ class _Census:
     def _count_row(self, data: memoryview, descriptor: Any) -> None:
         if len(data) > 2 * self.settings[limits.MAX_OBJECTS]:
             self.count(data, descriptor, 1)
-        row = GetMessageClass(descriptor).FromString(bytes(data))
+        row: Message = GetMessageClass(descriptor).FromString(bytes(data))
         self.cells.add(max(len(row.durations), len(row.meters)))
 
 

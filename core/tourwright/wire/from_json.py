@@ -1,5 +1,6 @@
 """Reads JSON. Shipments, vehicles and matrix rows are taken one at a time, and counted as they come."""
 
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,16 +10,16 @@ from numpy.typing import NDArray
 
 from tourwright.errors import InvalidRequest
 from tourwright.settings import Settings
-from tourwright.wire import limits, values
+from tourwright.wire import limits
+from tourwright.wire.cells import Durations, to_array
 from tourwright.wire.json_cursor import Cursor
 from tourwright.wire.messages import Message, raw
-from tourwright.wire.request import DISTINCT_DURATIONS, MatrixRows, Request
-from tourwright.wire.schema import Slot, duplicate, element_reader, list_reader, shape_of
+from tourwright.wire.request import MatrixRows, Request
+from tourwright.wire.schema import Slot, duplicate, element_reader, shape_of
 from tourwright.wire.values import Misfit
 
 _ROW = raw("ShipmentModel").DurationDistanceMatrix.Row.DESCRIPTOR
 _read_duration = element_reader(_ROW.fields_by_name["durations"])
-_read_doubles = list_reader(values.double)
 
 
 def read_message(text: str, message_class: Any, settings: Settings) -> Message:
@@ -57,7 +58,7 @@ class _RequestReader:
         self.tallies = limits.model_tallies(settings)
         self.cells = limits.Tally(limits.MAX_MATRIX_CELLS, settings)
         self.matrices: list[MatrixRows] = []
-        self.seconds = _Seconds()
+        self.durations = Durations(_parse_duration)
 
     def request(self) -> Request:
         message = raw("OptimizeToursRequest")()
@@ -100,7 +101,7 @@ class _RequestReader:
             self.matrices.append(MatrixRows())
             self._fill(elements.add())
         elif slot.name == "rows":
-            self._row(self.cursor.value())
+            self._row(self.cursor.flat_value())
         else:
             if slot.name in self.tallies:
                 self.tallies[slot.name].add()
@@ -109,35 +110,30 @@ class _RequestReader:
     def _row(self, pairs: Any) -> None:
         try:
             seconds, meters = self._plain_row(pairs)
-        except (Misfit, TypeError, OverflowError):
+        except (Misfit, TypeError, struct.error):
             # The general reader is slower, but takes every spelling and says where a fault is.
             row = shape_of(_ROW).read(pairs)
-            seconds = np.array([_in_seconds(cell) for cell in row.get("durations") or ()], np.float64)
-            meters = np.array(row.get("meters") or (), np.float64)
+            seconds = to_array([_in_seconds(cell) for cell in row.get("durations") or ()])
+            meters = to_array(row.get("meters") or ())
         self.cells.add(max(len(seconds), len(meters)))
         self.matrices[-1].seconds.append(seconds)
         self.matrices[-1].meters.append(meters)
 
     def _plain_row(self, pairs: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Reads a row of the usual kind, and raises for any other."""
         row = dict(pairs) if type(pairs) is tuple else {}
-        durations, meters = row.pop("durations", None), row.pop("meters", [])
-        if row or type(durations) is not list or type(meters) is not list or len(pairs) > 1 + bool(meters):
+        durations, meters = row.get("durations"), row.get("meters", [])
+        if type(durations) is not list or type(meters) is not list or len(pairs) != 1 + ("meters" in row):
             raise TypeError
-        if not set(map(type, meters)) <= {int, float}:
-            meters = _read_doubles(meters)
-        seconds = np.fromiter(map(self.seconds.__getitem__, durations), np.float64, len(durations))
-        return seconds, np.fromiter(meters, np.float64, len(meters))
+        numbers = to_array(meters)
+        # Python takes true for 1 and false for 0.
+        if any(type(meters[at]) is bool for at in np.flatnonzero(numbers <= 1).tolist()):
+            raise TypeError
+        return self.durations.row(durations), numbers
 
 
-class _Seconds(dict[Any, float]):
-    """A matrix has few distinct durations, so each is parsed once."""
-
-    def __missing__(self, cell: Any) -> float:
-        seconds = _in_seconds(_read_duration(cell))
-        # Python takes true for 1, so an object that holds a number is no safe key.
-        if len(self) < DISTINCT_DURATIONS and (type(cell) is str or all(type(value) is str for _, value in cell)):
-            self[cell] = seconds
-        return seconds
+def _parse_duration(cell: Any) -> float:
+    return _in_seconds(_read_duration(cell))
 
 
 def _in_seconds(duration: dict[str, Any]) -> float:

@@ -8,10 +8,8 @@ import numpy as np
 from google.protobuf import descriptor_pb2, descriptor_pool, duration_pb2, message_factory
 from numpy.typing import NDArray
 
+from tourwright.wire.cells import Durations, to_array
 from tourwright.wire.messages import Message, raw
-
-DISTINCT_DURATIONS = 200_000
-"""How many parsed durations a reader of matrices remembers."""
 
 
 @dataclass
@@ -34,13 +32,13 @@ class Request:
     def from_message(cls, given: Message) -> "Request":
         message = raw("OptimizeToursRequest")()
         message.CopyFrom(given)
-        matrices, known = [], _Seconds()
+        matrices, known = [], Durations(_parse_duration)
         for matrix in message.model.duration_distance_matrices:
             matrices.append(rows := MatrixRows())
             for row in matrix.rows:
                 cells = _unparsed_row().FromString(row.SerializeToString()).durations[:]
-                rows.seconds.append(np.fromiter(map(known.__getitem__, cells), np.float64, len(cells)))
-                rows.meters.append(np.array(row.meters[:], np.float64))
+                rows.seconds.append(known.row(cells))
+                rows.meters.append(to_array(row.meters[:]))
             matrix.ClearField("rows")
         if matrices:
             # A message never gives memory back, so only a new one is rid of the rows.
@@ -58,15 +56,9 @@ class Request:
         return message
 
 
-class _Seconds(dict[bytes, float]):
-    """A matrix has few distinct durations, so each is parsed once."""
-
-    def __missing__(self, cell: bytes) -> float:
-        duration = duration_pb2.Duration.FromString(cell)
-        seconds = float(duration.seconds + duration.nanos / 1e9)
-        if len(self) < DISTINCT_DURATIONS:
-            self[cell] = seconds
-        return seconds
+def _parse_duration(cell: bytes) -> float:
+    duration = duration_pb2.Duration.FromString(cell)
+    return float(duration.seconds + duration.nanos / 1e9)
 
 
 @cache

@@ -125,7 +125,7 @@ def element_reader(field: Any) -> Reader:
 def _field_reader(field: Any) -> Reader:
     if is_map(field):
         return _map_reader(field.message_type.fields_by_name["value"])
-    return list_reader(element_reader(field)) if field.is_repeated else element_reader(field)
+    return _list_reader(element_reader(field)) if field.is_repeated else element_reader(field)
 
 
 def _clock_reader(descriptor: Any) -> Reader:
@@ -143,7 +143,7 @@ def _clock_reader(descriptor: Any) -> Reader:
     return read
 
 
-def list_reader(read_element: Reader) -> Reader:
+def _list_reader(read_element: Reader) -> Reader:
     def read(elements: Any) -> list[Any]:
         if type(elements) is not list:
             raise expected("a list", elements)

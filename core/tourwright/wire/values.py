@@ -3,14 +3,13 @@
 import json
 import re
 from collections.abc import Callable, Iterable
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 _MAX_DURATION = 315_576_000_000
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,6})?", re.ASCII | re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.ASCII | re.IGNORECASE)
 _DURATION = re.compile(r"([-+]?)(\d{1,20})(?:\.(\d{1,9})0*)? ?[sS]", re.ASCII)
@@ -93,10 +92,10 @@ def integer(bits: int) -> Callable[[Any], int]:
     least, most = -(1 << bits - 1), (1 << bits - 1) - 1
 
     def read(value: Any) -> int:
-        number = value
-        if type(value) is str and value.isdecimal() and len(value) < 20:
-            number = int(value)
-        elif type(value) is str and _NUMBER.fullmatch(value.strip()):
+        number = int(value) if type(value) is str and value.isdecimal() and len(value) < 20 else value
+        if type(number) is int and least <= number <= most:
+            return number
+        if type(value) is str and _NUMBER.fullmatch(value.strip()):
             number = Decimal(value.strip())
         elif type(value) not in (int, float) or value != value:
             raise expected("a whole number", value)
@@ -146,7 +145,7 @@ def timestamp(text: str) -> Seconds:
         lacks = "time zone" if clock else "time of day and no time zone"
         raise Misfit(f"{shown(text)} has no {lacks}. End it with Z for UTC, or with an offset such as +01:00.")
     try:
-        moment = datetime.fromisoformat(f"{day}T{clock}{zone.replace('UTC', 'Z')}").astimezone(UTC)
-    except (ValueError, OverflowError) as error:
+        moment = datetime.fromisoformat(f"{day}T{clock}{zone.replace('UTC', 'Z')}")
+    except ValueError as error:
         raise Misfit(f"{shown(text)} is not a time: {error}") from None
-    return Seconds((moment - _EPOCH) // timedelta(seconds=1), int((fraction or "").ljust(9, "0")))
+    return Seconds(int(moment.timestamp()), int(fraction.ljust(9, "0")) if fraction else 0)

@@ -21,14 +21,14 @@ FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 
 class Command(NamedTuple):
     help: str
-    solves: bool = False
-    """Whether it takes the settings of the plugins."""
+    reads_requests: bool = False
+    """If so, it has flags for the plugins' and the readers' settings."""
 
 
 COMMANDS = {
-    "solve": Command("solve a request and write the plan", solves=True),
-    "serve": Command("serve the API over HTTP and gRPC, and answer dropped files", solves=True),
-    "report": Command("show a plan as a page, GeoJSON or a stop list"),
+    "solve": Command("solve a request and write the plan", reads_requests=True),
+    "serve": Command("serve the API over HTTP and gRPC, and answer dropped files", reads_requests=True),
+    "report": Command("show a plan as a page, GeoJSON or a stop list", reads_requests=True),
     "roads": Command("prepare an OpenStreetMap extract for routing"),
 }
 
@@ -66,8 +66,8 @@ def settings_of(name: str) -> list[Setting[Any]]:
     from tourwright.wire import read
 
     module = _module(name)
-    offered = plugin_manager().hook.tourwright_settings() if COMMANDS[name].solves else []
-    groups = [getattr(module, "SETTINGS", ()), *reversed(offered), () if name == "roads" else read.SETTINGS, [DEBUG]]
+    shared = [*reversed(plugin_manager().hook.tourwright_settings()), read.SETTINGS]
+    groups = [getattr(module, "SETTINGS", ()), *(shared if COMMANDS[name].reads_requests else ()), [DEBUG]]
     unused = getattr(module, "UNUSED_SETTINGS", ())
     return list({setting.name: setting for group in groups for setting in group if setting not in unused}.values())
 

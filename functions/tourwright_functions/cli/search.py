@@ -4,7 +4,7 @@ import os
 import signal
 from concurrent.futures import ThreadPoolExecutor, wait
 from types import FrameType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from tourwright.deadline import Deadline
 from tourwright.optimize import optimize
@@ -23,6 +23,8 @@ _SECONDS_TO_WRITE_A_SHIPMENT = 2e-4
 
 
 class WatchedSearch:
+    """Inside its `with` block, a first Ctrl-C cuts the current step short and loses nothing. A second one quits."""
+
     def __init__(
         self, source: Request, settings: Settings, deadline: Deadline, *, explains: bool, reports: int, quiet: bool
     ) -> None:
@@ -33,22 +35,26 @@ class WatchedSearch:
         self._best: Progress | None = None
         self._interrupted = False
 
+    def __enter__(self) -> Self:
+        self._previous_handler = signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        signal.signal(signal.SIGINT, self._previous_handler)
+
     def run(self) -> Message:
         """Solves on another thread, since only the main one hears Ctrl-C, and only while it runs Python."""
-        previous = signal.signal(signal.SIGINT, self._interrupt)
-        try:
-            with ThreadPoolExecutor(1) as worker:
-                solving = worker.submit(optimize, self.source, self.settings, self.deadline, self._note)
-                while not wait([solving], _TICK).done:
-                    self._line.show(self._progress())
-                    if self._must_stop():
-                        self.deadline.stop()
-        finally:
-            signal.signal(signal.SIGINT, previous)
-            self._line.clear()
+        with ThreadPoolExecutor(1) as worker:
+            solving = worker.submit(optimize, self.source, self.settings, self.deadline, self._note)
+            while not wait([solving], _TICK).done:
+                self._line.show(self._progress())
+                if self._must_stop():
+                    self.deadline.stop()
+        self._line.clear()
+        response = solving.result()
         if self._interrupted:
             say("Interrupted. This is the best plan so far.")
-        return solving.result()
+        return response
 
     def explain(self, response: Message) -> "list[Explanation]":
         if not response.skipped_shipments:
@@ -56,7 +62,8 @@ class WatchedSearch:
         from tourwright.explain import explain_skipped
 
         seconds = min(self.deadline.remaining - self._to_report - _TICK, 1.0 if self._interrupted else 10.0)
-        return list(explain_skipped(self.source, response, self.settings, Deadline(max(seconds, 0.0))))
+        self.deadline = Deadline(max(seconds, 0.0))
+        return explain_skipped(self.source, response, self.settings, self.deadline)
 
     def _must_stop(self) -> bool:
         """The search has all of the time, unless its plan will need more work than writing it."""

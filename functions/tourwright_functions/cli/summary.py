@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from datetime import datetime, tzinfo
 
+from tourwright.names import shipment_name, vehicle_name
 from tourwright.wire.messages import Message
 from tourwright.wire.text import printable
 
@@ -15,13 +16,13 @@ def summarize(request: Message, response: Message, reasons: Mapping[int, str], z
     """`reasons` says in words why each skipped shipment, by index, is left out."""
     if response.routes or response.HasField("metrics"):
         yield from _totals(request.model, response)
-        yield from _routes(response, zone)
+        yield from _routes(request.model, response, zone)
     elif not response.validation_errors and not response.skipped_shipments:
-        yield "Nothing is wrong with the request. No plan was made."
-    yield from _skipped(response, reasons)
-    findings = [f"  {finding.error_message or finding.display_name}" for finding in response.validation_errors]
+        yield "No fault was found in the request. Its solving mode makes no plan."
+    yield from _skipped(request.model, response, reasons)
+    findings = [f"  {finding.error_message}" for finding in response.validation_errors]
     if findings:
-        yield from ("", "Warnings:" if response.routes else "Findings:", *_first(findings))
+        yield from ("", "Warnings:" if response.routes else "Errors:", *_first(findings))
 
 
 def _totals(model: Message, response: Message) -> Iterator[str]:
@@ -32,18 +33,18 @@ def _totals(model: Message, response: Message) -> Iterator[str]:
     )
     yield (
         f"Cost {metrics.total_cost:,.2f}. Distance {_kilometers(total)}. "
-        f"Time on the road {_hours(total.total_duration)}, of which {_hours(total.travel_duration)} is travel."
+        f"Working time {_hours(total.total_duration)}, of which {_hours(total.travel_duration)} is travel."
     )
 
 
-def _routes(response: Message, zone: tzinfo) -> Iterator[str]:
+def _routes(model: Message, response: Message, zone: tzinfo) -> Iterator[str]:
     used = [route for route in response.routes if route.transitions]
     if not used:
         return
     rows = [["Vehicle", "Stops", f"Start ({zone})", "End", "Distance", "Cost"]]
     for route in used[:_MOST_LINES]:
         start, end = route.vehicle_start_time, route.vehicle_end_time
-        name = _name(route.vehicle_label, "vehicle", route.vehicle_index)
+        name = _short(vehicle_name(model, route.vehicle_index))
         cost = f"{route.route_total_cost:,.2f}"
         rows.append(
             [name, str(len(route.visits)), _time(start, zone), _time(end, zone), _kilometers(route.metrics), cost]
@@ -60,18 +61,13 @@ def _routes(response: Message, zone: tzinfo) -> Iterator[str]:
         yield f"  Traffic makes {late:,} of these routes late."
 
 
-def _skipped(response: Message, reasons: Mapping[int, str]) -> Iterator[str]:
+def _skipped(model: Message, response: Message, reasons: Mapping[int, str]) -> Iterator[str]:
     lines = [
-        f"  {_name(skipped.label, 'shipment', skipped.index)}: {reasons.get(skipped.index) or _codes(skipped)}"
+        f"  {_short(shipment_name(model, skipped.index))}: {reasons[skipped.index]}"
         for skipped in response.skipped_shipments
     ]
     if lines:
         yield from ("", f"Skipped {len(lines):,}:", *_first(lines))
-
-
-def _codes(skipped: Message) -> str:
-    names = dict.fromkeys(reason.Code.Name(reason.code).lower().replace("_", " ") for reason in skipped.reasons)
-    return "; ".join(names) or "left out of the plan"
 
 
 def _first(lines: list[str]) -> list[str]:
@@ -80,9 +76,9 @@ def _first(lines: list[str]) -> list[str]:
     )
 
 
-def _name(label: str, kind: str, index: int) -> str:
-    shown = printable(label)
-    return (shown if len(shown) <= _LONGEST_LABEL else shown[: _LONGEST_LABEL - 3] + "...") or f"{kind} {index}"
+def _short(name: str) -> str:
+    shown = printable(name)
+    return shown if len(shown) <= _LONGEST_LABEL else shown[: _LONGEST_LABEL - 3] + "..."
 
 
 def _width(text: str) -> int:

@@ -12,7 +12,9 @@ from tourwright.errors import InvalidRequest
 from tourwright.jobs import settings as job_settings
 from tourwright.report import settings as report_settings
 from tourwright.settings import Settings, positive
+from tourwright.timeout import MOST_SECONDS, MOST_SECONDS_AT_RISK
 from tourwright.wire.formats import Format, format_of
+from tourwright.wire.messages import api
 from tourwright.wire.read import read_request
 from tourwright.wire.request import Request
 from tourwright.wire.write import write_message
@@ -23,8 +25,6 @@ from tourwright_functions.cli.terminal import say
 
 SETTINGS = report_settings.SETTINGS
 UNUSED_SETTINGS = job_settings.SETTINGS
-
-_LONGEST_TIMEOUT = 3600
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,17 +60,20 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     source, started = _read(arguments, settings)
     if arguments.timeout is not None:
         source.message.timeout.FromNanoseconds(round(arguments.timeout * 1e9))
-        source.message.allow_large_deadline_despite_interruption_risk = True
+        source.message.allow_large_deadline_despite_interruption_risk |= arguments.timeout > MOST_SECONDS
+
+    if kinds and source.message.solving_mode != api.OptimizeToursRequest.SolvingMode.DEFAULT_SOLVE:
+        raise InvalidRequest("--report needs a plan, and the request's solving_mode makes none")
 
     explains = bool(kinds) or not arguments.quiet
     deadline = Deadline(started=started)
     search = WatchedSearch(source, settings, deadline, explains=explains, reports=len(kinds), quiet=arguments.quiet)
-    response = search.run()
-    write_file(arguments.output, write_message(response, format_of(arguments.output) or Format.JSON))
-
-    explanations = search.explain(response) if explains else []
-    for path, kind in kinds.items():
-        write_file(path, report.render(source, response, kind, settings, explanations))
+    with search:
+        response = search.run()
+        write_file(arguments.output, write_message(response, format_of(arguments.output) or Format.JSON))
+        explanations = search.explain(response) if explains else []
+        for path, kind in kinds.items():
+            write_file(path, report.render(source, response, kind, settings, explanations))
     if not arguments.quiet:
         reasons = {explanation.shipment: explanation.words for explanation in explanations}
         say(*summarize(source.message, response, reasons, settings[report_settings.TIME_ZONE]))
@@ -98,6 +101,6 @@ def _seconds(text: str) -> float:
         seconds = positive(text.removesuffix("s"))
     except ValueError:
         seconds = 0.0
-    if not 1e-3 <= seconds <= _LONGEST_TIMEOUT:
-        raise argparse.ArgumentTypeError(f"expected seconds from 0.001 to {_LONGEST_TIMEOUT}, not {text!r}")
+    if not 1e-3 <= seconds <= MOST_SECONDS_AT_RISK:
+        raise argparse.ArgumentTypeError(f"expected seconds from 0.001 to {MOST_SECONDS_AT_RISK}, not {text!r}")
     return seconds
