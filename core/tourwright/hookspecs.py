@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pluggy
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Callable, Iterable, Sequence
+    from pathlib import Path
 
     from tourwright.assessment import Assessment
     from tourwright.problem import Engine, Plan, Problem, Search, Travel
@@ -105,14 +106,26 @@ def tourwright_assess(run: Run, problem: Problem, plan: Assessment) -> None:
 
 
 @hookspec
-def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterable[Obstacle]:
-    """Says what stops any of `vehicles` from serving a skipped shipment, whatever else they do."""
+def tourwright_explain(
+    run: Run, problem: Problem, shipment: int, vehicles: Sequence[int], coded_only: bool
+) -> Iterable[Obstacle]:
+    """Says what stops any of `vehicles` from serving a skipped shipment, whatever else they do.
+
+    With `coded_only`, obstacles that have no code will not be shown, so a plugin can spare itself the work.
+    """
     raise NotImplementedError
 
 
 @hookspec(firstresult=True)
 def tourwright_trace(run: Run, legs: Sequence[tuple[int, int, int]]) -> list[list[tuple[float, float]]] | None:
     """Returns the latitudes and longitudes along each leg, given as (vehicle, source stop, target stop)."""
+
+
+@hookspec(firstresult=True)
+def tourwright_build_map(
+    extract: Path, folder: Path, speeds: Path | None, report: Callable[[str], None]
+) -> Path | None:
+    """Turns an OpenStreetMap extract into a folder that a travel plugin routes on, and returns that folder."""
 
 
 @hookspec(firstresult=True)

@@ -8,7 +8,6 @@ from tourwright.deadline import Deadline
 from tourwright.preparation import compile_problem, prepare, rewrite, start, validate
 from tourwright.problem import Progress
 from tourwright.response import signed, write_plan
-from tourwright.run import Run
 from tourwright.search import search
 from tourwright.settings import Settings
 from tourwright.skipped import detect_infeasible
@@ -39,22 +38,18 @@ def optimize(
 
     `resume_from` is an earlier response to the same request: the search starts from it, and does no worse.
     """
-    run = start(source, settings, deadline)
-    return signed(run, _respond(run, report, resume_from))
-
-
-def _respond(run: Run, report: Callable[[Progress], None], resume_from: Message | None) -> Message:
-    mode = run.request.solving_mode
+    run, mode = start(source, settings, deadline), source.message.solving_mode
     validate(run)
     if mode == Mode.VALIDATE_ONLY:
-        return raw("OptimizeToursResponse")()
+        return signed(run, raw("OptimizeToursResponse")())
     rewrite(run)
     if mode == Mode.TRANSFORM_AND_RETURN_REQUEST:
-        return raw("OptimizeToursResponse")(processed_request=run.source.to_message())
+        return signed(run, raw("OptimizeToursResponse")(processed_request=source.to_message()))
     if (answer := run.hooks.tourwright_answer(run=run)) is not None:
-        return answer
+        return signed(run, answer)
     problem = compile_problem(run)
+    source.prepared = run, problem
     if mode == Mode.DETECT_SOME_INFEASIBLE_SHIPMENTS:
-        return detect_infeasible(run, problem)
+        return signed(run, detect_infeasible(run, problem))
     plan = search(run, problem, report, resume_from)
-    return write_plan(run, problem, assess(run, problem, plan))
+    return signed(run, write_plan(run, problem, assess(run, problem, plan)))

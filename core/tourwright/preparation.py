@@ -1,6 +1,7 @@
 """The steps from a request to a problem."""
 
 import time
+from dataclasses import replace
 
 from tourwright.deadline import Deadline
 from tourwright.errors import BadSetting
@@ -22,20 +23,23 @@ def prepare(source: Request, settings: Settings, deadline: Deadline) -> tuple[Ru
         run = start(source, settings, deadline)
         validate(run)
         rewrite(run)
-        compile_problem(run)
+        problem = compile_problem(run)
         stop_on_errors(run.request, run.findings)
+        source.prepared = run, problem
     prepared: tuple[Run, Problem] = source.prepared
     return prepared
 
 
 def start(source: Request, settings: Settings, deadline: Deadline) -> Run:
-    return Run(source, settings, deadline, plugin_manager().hook)
+    # A copy, so that `source.prepared` makes no cycle, which would keep large matrices alive until a collection.
+    return Run(replace(source, prepared=None), settings, deadline, plugin_manager().hook)
 
 
 def validate(run: Run) -> None:
-    began, request = time.monotonic(), Field(run.request, run.findings)
+    request = Field(run.request, run.findings)
     apply_timeout(request, run.deadline)
     refuse_unowned(request, run.hooks)
+    began = time.monotonic()
     run.hooks.tourwright_validate(run=run, request=request, model=request["model"])
     run.validation_seconds = time.monotonic() - began
 
@@ -54,6 +58,4 @@ def compile_problem(run: Run) -> Problem:
         raise BadSetting("no installed plugin gives travel times for this request")
     problem = bare_problem(run.model, run.sites, travel)
     run.hooks.tourwright_compile(run=run, problem=problem)
-    if not run.findings.errors:
-        run.source.prepared = run, problem
     return problem

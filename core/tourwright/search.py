@@ -8,7 +8,7 @@ from tourwright.problem import Engine, Plan, Problem, Progress, Route, Search, U
 from tourwright.run import Run
 from tourwright.search_settings import ENGINE, ROUNDS, SEED, THREADS, available_cpus
 from tourwright.settings import Settings
-from tourwright.timeout import search_seconds
+from tourwright.timeout import search_seconds, time_to_explain
 from tourwright.validation import Code, Findings
 from tourwright.validation.codes import OwnCode
 from tourwright.validation.verdict import stop_on_errors
@@ -20,14 +20,21 @@ def search(run: Run, problem: Problem, report: Callable[[Progress], None], resum
     if resume_from is not None:
         problem.first_plan = plan_of(problem, resume_from)
     engine = choose_engine(problem, run.settings, run.findings)
+    skipped = 0
+
+    def note(progress: Progress) -> None:
+        nonlocal skipped
+        skipped = progress.skipped
+        report(progress)
+
     terms = Search(
         seconds=search_seconds(run),
         thorough=run.request.search_mode == api.OptimizeToursRequest.SearchMode.CONSUME_ALL_AVAILABLE_TIME,
         threads=run.settings[THREADS] or available_cpus(),
         seed=run.settings[SEED],
         rounds=run.settings[ROUNDS],
-        stopped=lambda: run.deadline.stopped,
-        report=report,
+        stopped=lambda: run.deadline.stopped or time_to_explain(run, skipped),
+        report=note,
     )
     plan = drive(run, problem, engine, terms)
     stop_on_errors(run.request, run.findings)

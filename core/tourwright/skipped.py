@@ -6,27 +6,30 @@ from tourwright.hookspecs import Obstacle
 from tourwright.problem import Problem, Search
 from tourwright.run import Run
 from tourwright.search import choose_engine, drive
-from tourwright.timeout import search_seconds
+from tourwright.timeout import explaining_ends, search_seconds
 from tourwright.wire.messages import Message, api, raw
+
+CODES = {code.name: int(code) for code in api.SkippedShipment.Reason.Code}
 
 EXAMPLE_VEHICLES = 10
 """The most that one reason lists, so that a response does not grow as shipments times vehicles."""
 
-GRACE_SECONDS = 0.25
-"""Reasons are looked for until the deadline, but for at least this long. The remaining shipments get none."""
 
-
-def obstacles(run: Run, problem: Problem, shipment: int) -> list[Obstacle]:
+def obstacles(run: Run, problem: Problem, shipment: int, *, coded_only: bool = False) -> list[Obstacle]:
     """What stops vehicles from serving a shipment, whatever else they do, in the order of Google's codes."""
     vehicles = range(len(problem.vehicles))
-    answers = run.hooks.tourwright_explain(run=run, problem=problem, shipment=shipment, vehicles=vehicles)
+    answers = run.hooks.tourwright_explain(
+        run=run, problem=problem, shipment=shipment, vehicles=vehicles, coded_only=coded_only
+    )
     return sorted((obstacle for answer in answers for obstacle in answer), key=_number)
 
 
 def write_skipped(run: Run, problem: Problem, shipments: Sequence[int], response: Message) -> None:
-    until = run.deadline.elapsed + max(run.deadline.remaining, GRACE_SECONDS)
+    """Those that are left when the time is up are listed without reasons."""
+    until = explaining_ends(run)
     for shipment in shipments:
-        _add(run, shipment, obstacles(run, problem, shipment) if run.deadline.elapsed < until else [], response)
+        found = obstacles(run, problem, shipment, coded_only=True) if run.deadline.elapsed < until else []
+        _add(run, shipment, found, response)
 
 
 def detect_infeasible(run: Run, problem: Problem) -> Message:
@@ -37,7 +40,7 @@ def detect_infeasible(run: Run, problem: Problem) -> Message:
     if run.findings.errors:
         return response
     fixed = {problem.stops[stop].task for vehicle in problem.vehicles for stop in vehicle.lock.prefix}
-    until = run.deadline.elapsed + max(run.deadline.remaining, GRACE_SECONDS)
+    until = explaining_ends(run)
     for shipment in range(len(problem.tasks)):
         if shipment not in fixed and run.deadline.elapsed < until:
             # A free shipment may well be skipped, but nothing stands in its way.
@@ -70,5 +73,4 @@ def _ruled_out(found: Sequence[Obstacle]) -> set[int]:
 
 
 def _number(obstacle: Obstacle) -> int:
-    codes = api.SkippedShipment.Reason.Code
-    return int(codes[obstacle.code]) if obstacle.code else max(map(int, codes)) + 1
+    return CODES[obstacle.code] if obstacle.code else max(CODES.values()) + 1

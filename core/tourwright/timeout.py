@@ -13,11 +13,15 @@ MOST_SECONDS_AT_RISK = 60 * 60
 LEAST_SEARCH_SECONDS = 0.1
 """What the search gets when the time is already spent: enough for a first plan of most requests."""
 
+LEAST_EXPLAINING_SECONDS = 0.25
+"""What finding the reasons for skipped shipments gets when the time is already spent."""
+
+# The work after the search, as measured on requests of 100 to 10,000 shipments, with a margin.
 FIXED_RESERVE_SECONDS = 0.03
 RESERVE_SECONDS_PER_STOP = 100e-6
-RESERVE_PER_VALIDATION_SECOND = 4
-"""Assessing and writing take about this many times as long as validating. Unlike the time per stop, this figure
-also holds on a slow or busy machine."""
+RESERVE_SECONDS_PER_SKIPPED = 400e-6
+RESERVE_PER_VALIDATION_SECOND = 3
+MOST_SLOWDOWN = 8
 
 
 def timeout_of(request: Message) -> float:
@@ -37,9 +41,25 @@ def apply_timeout(request: Field, deadline: Deadline) -> None:
 
 def search_seconds(run: Run) -> float:
     """The time that is left, less what assessing the plan and writing the response will need."""
-    by_size = RESERVE_SECONDS_PER_STOP * len(run.sites)
-    reserve = FIXED_RESERVE_SECONDS + max(by_size, RESERVE_PER_VALIDATION_SECOND * run.validation_seconds)
-    return max(LEAST_SEARCH_SECONDS, run.deadline.remaining - reserve)
+    return max(LEAST_SEARCH_SECONDS, run.deadline.remaining - _reserve(run))
+
+
+def time_to_explain(run: Run, skipped: int) -> bool:
+    """Whether the search should end now, to leave time for the reasons of so many skipped shipments."""
+    wanted = min(RESERVE_SECONDS_PER_SKIPPED * skipped, (run.deadline.seconds or 0) / 10)
+    return wanted > LEAST_EXPLAINING_SECONDS / 4 and run.deadline.remaining < _reserve(run) + wanted
+
+
+def explaining_ends(run: Run) -> float:
+    """The elapsed time at which to stop looking for reasons. Writing takes about half of the reserve."""
+    return run.deadline.elapsed + max(LEAST_EXPLAINING_SECONDS, run.deadline.remaining - _reserve(run) / 2)
+
+
+def _reserve(run: Run) -> float:
+    """A slow or busy machine shows in how long validating took, which is much the same kind of work."""
+    usual = RESERVE_SECONDS_PER_STOP * len(run.sites)
+    seen = RESERVE_PER_VALIDATION_SECOND * run.validation_seconds
+    return FIXED_RESERVE_SECONDS + min(max(usual, seen), MOST_SLOWDOWN * usual)
 
 
 def _asked(request: Message) -> float:

@@ -118,8 +118,9 @@ def _compile_duration_limit(limit: Message, total: Total, length: int) -> None:
         total.squares += (Hinge(limit.quadratic_soft_max_duration.seconds, rate / HOUR**2),)
 
 
-@hookimpl
+@hookimpl(trylast=True)
 def tourwright_assess(plan: Assessment) -> None:
+    """Runs late, to see which routes are marked as made late by traffic."""
     for route in plan.routes:
         _assess_duration_limit(route, "route_duration_limit", route.span, "active_duration")
         _assess_duration_limit(route, "travel_duration_limit", route.travel_seconds, "travel_duration")
@@ -134,7 +135,8 @@ def tourwright_assess(plan: Assessment) -> None:
 def _assess_duration_limit(route: DrivenRoute, name: str, seconds: int, measure: str) -> None:
     limit = getattr(route.spec, name)
     if limit.HasField("max_duration"):
-        route.require(seconds <= limit.max_duration.seconds, f"it passes {name}.max_duration")
+        excused = name == "travel_duration_limit" and route.message.has_traffic_infeasibilities
+        route.require(seconds <= limit.max_duration.seconds or excused, f"it passes {name}.max_duration")
         route.fill(measure, seconds, limit.max_duration.seconds)
     for cost, soft, power in ((LINEAR, limit.soft_max_duration, 1), (SQUARE, limit.quadratic_soft_max_duration, 2)):
         if rate := getattr(limit, cost):

@@ -28,7 +28,7 @@ def tourwright_settings() -> Iterable[Setting[Any]]:
 @hookimpl
 def tourwright_compile(run: Run, problem: Problem) -> None:
     capacities = [
-        {kind: found for kind, limit in spec.load_limits.items() if (found := _capacity(limit)) != Capacity()}
+        {kind: held for kind, limit in spec.load_limits.items() if (held := _capacity(limit)) != Capacity()}
         for spec in run.model.vehicles
     ]
     shipments = list(run.model.shipments)

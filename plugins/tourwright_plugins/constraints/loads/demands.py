@@ -5,7 +5,7 @@ from tourwright.sites import Site
 from tourwright.wire.messages import Message
 
 MAX_LOAD = 10**18
-"""The most of one type, summed over a request. A few such sums still fit in 64 bits."""
+"""The most of one type, summed over all visits. A few such sums still fit in 64 bits."""
 
 KEEP_APART = Setting(
     "keep_loads_apart",

@@ -27,15 +27,11 @@ def tourwright_fields() -> Iterable[str]:
 @hookimpl
 def tourwright_validate(run: Run, model: Field) -> None:
     totals: Counter[str] = Counter()
-    for holder in (*model.each("shipments"), *(visit for site, visit in run.cursors if site.is_visit)):
-        for demand in holder.each("load_demands"):
-            kind, amount = str(demand.at), demand.value.amount
-            if amount < 0:
-                demand["amount"].not_negative(Code.AMOUNT_NEGATIVE_VALUE)
-            elif totals[kind] <= MAX_LOAD < totals[kind] + amount:
-                message = f"brings the demands of this type to more than {MAX_LOAD:.0e} in all; use a larger unit"
-                demand["amount"].error(Code.AMOUNT_ERROR, message)
-            totals[kind] += max(0, amount)
+    for shipment in model.each("shipments"):
+        _validate_demands(shipment, len(shipment.value.pickups) + len(shipment.value.deliveries), totals)
+    for site, visit in run.cursors:
+        if site.is_visit and site.spec.load_demands:
+            _validate_demands(visit, 1, totals)
     limited = set()
     for vehicle in model.each("vehicles"):
         for limit in vehicle.each("load_limits"):
@@ -43,6 +39,17 @@ def tourwright_validate(run: Run, model: Field) -> None:
             _validate_limit(limit)
     code, message = Code.SHIPMENT_MODEL_TOO_MANY_CAPACITY_TYPES, f"may limit at most {MAX_LIMITED_TYPES} load types"
     model["vehicles"].require(len(limited) <= MAX_LIMITED_TYPES, code, message)
+
+
+def _validate_demands(holder: Field, visits: int, totals: Counter[str]) -> None:
+    for demand in holder.each("load_demands"):
+        kind, amount = str(demand.at), demand.value.amount * visits
+        if demand.value.amount < 0:
+            demand["amount"].not_negative(Code.AMOUNT_NEGATIVE_VALUE)
+        elif totals[kind] <= MAX_LOAD < totals[kind] + amount:
+            message = f"brings this type to more than {MAX_LOAD:.0e} over all visits; use a larger unit"
+            demand["amount"].error(Code.AMOUNT_ERROR, message)
+        totals[kind] += max(0, amount)
 
 
 def _validate_limit(limit: Field) -> None:
