@@ -84,8 +84,8 @@ def _check_requirement(rule: Field, present: set[str]) -> None:
         empty, duplicate = (Code[f"SHIPMENT_TYPE_REQUIREMENT_{fault}_{word}_TYPE"] for fault in ("EMPTY", "DUPLICATE"))
         rule.names(name, empty, duplicate)
     own = set(required.value)
-    for name in rule.each(DEPENDENT):
-        name.require(name.value not in own, Code.SHIPMENT_TYPE_REQUIREMENT_SELF_DEPENDENT_TYPE, "requires itself")
+    for each in rule.each(DEPENDENT):
+        each.require(each.value not in own, Code.SHIPMENT_TYPE_REQUIREMENT_SELF_DEPENDENT_TYPE, "requires itself")
     rule.known("requirement_mode", Code.SHIPMENT_TYPE_REQUIREMENT_INVALID_REQUIREMENT_MODE, may_be_unset=False)
 
 

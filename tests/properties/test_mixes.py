@@ -1,0 +1,47 @@
+"""Random mixes of all rules, on both engines. `MIXES=20 pytest tests/properties` tries twenty times as many."""
+
+import os
+
+import pytest
+
+from tests.properties import claims
+from tests.properties.mixes import mix, relaxations
+
+SCALE = int(os.environ.get("MIXES", 1))
+EFFORT = {"native": 2000, "ortools": 30}
+
+
+def seeds(first, count):
+    return pytest.mark.parametrize("seed", range(first, first + count * SCALE))
+
+
+@pytest.fixture
+def settings(engine):
+    return {"engine": engine, "rounds": EFFORT[engine]}
+
+
+@seeds(0, 30)
+def test_a_tiny_request_gets_the_optimum(settings, seed):
+    claims.optimal(mix(seed, shipments=3, vehicles=2), **settings)
+
+
+@seeds(1000, 20)
+def test_a_plan_is_sound_and_has_the_cheapest_times_for_its_sequences(settings, seed):
+    claims.cheapest_timed(mix(seed, shipments=7, vehicles=3), **settings)
+
+
+@seeds(2000, 12)
+def test_a_plan_that_is_pasted_back_is_reproduced(settings, seed):
+    claims.reproduced(mix(seed, shipments=6, vehicles=2), **settings)
+
+
+@seeds(3000, 12)
+def test_a_partly_fixed_plan_is_kept_to(settings, seed):
+    asked = mix(seed, shipments=6, vehicles=2)
+    claims.sound(claims.replanned(asked, relaxations(seed), breaks=True, **settings), **settings)
+
+
+@seeds(4000, 12)
+def test_a_tiny_partly_fixed_request_gets_the_optimum(settings, seed):
+    asked = mix(seed, shipments=3, vehicles=2)
+    claims.optimal(claims.replanned(asked, relaxations(seed), breaks=False, **settings), **settings)
