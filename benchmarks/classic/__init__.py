@@ -1,0 +1,1 @@
+"""Tourwright against PyVRP, VROOM and OR-Tools, on VRPLIB and Li and Lim instances."""

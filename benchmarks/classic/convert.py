@@ -1,0 +1,107 @@
+"""Writes an instance as a request. A unit of the instance is one meter and one second, and costs 1."""
+
+import argparse
+import json
+import math
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+
+from benchmarks.classic.instance import Instance, Routes, Truck
+from benchmarks.classic.read import read
+from benchmarks.measure import Json
+from tourwright.problem.travel import EARTH_RADIUS
+from tourwright.wire.messages import Message
+
+# Coordinates are laid out at the equator, over so few kilometers that the sphere distorts no distance that matters.
+METERS_PER_UNIT = 10
+
+
+def write_request(instance: Instance, path: Path, *, geodesic: bool = False) -> None:
+    if geodesic and instance.windows:
+        raise ValueError(f"{instance.name} has time windows, which need the exact matrix")
+    path.write_text(json.dumps(_Writer(instance, geodesic).request(), separators=(",", ":")))
+
+
+def routes_of(response: Message) -> Routes:
+    return {route.vehicle_index: [int(visit.visit_label) for visit in route.visits] for route in response.routes}
+
+
+class _Writer:
+    def __init__(self, instance: Instance, geodesic: bool) -> None:
+        self._instance, self._geodesic = instance, geodesic
+        middle = (instance.points.min(axis=0) + instance.points.max(axis=0)) / 2
+        self._degrees = ((instance.points - middle) * math.degrees(METERS_PER_UNIT / EARTH_RADIUS)).tolist()
+
+    def request(self) -> Json:
+        instance = self._instance
+        nodes = list(instance.pairs) or instance.clients
+        model: Json = {
+            "shipments": list(map(self._shipment, nodes)),
+            "vehicles": list(map(self._vehicle, instance.fleet)),
+        }
+        request = {"label": instance.name, "searchMode": "CONSUME_ALL_AVAILABLE_TIME", "model": model}
+        if self._geodesic:
+            return request | {"useGeodesicDistances": True, "geodesicMetersPerSecond": METERS_PER_UNIT}
+        if instance.windows:
+            model["globalEndTime"] = _timestamp(max(closes for _, closes in instance.windows))
+        tags = [str(node) for node in range(len(instance.points))]
+        rows = [{"durations": [f"{cell}s" for cell in row], "meters": row} for row in instance.matrix().tolist()]
+        model |= {"durationDistanceMatrixSrcTags": tags, "durationDistanceMatrixDstTags": tags}
+        model["durationDistanceMatrices"] = [{"rows": rows}]
+        return request
+
+    def _shipment(self, node: int) -> Json:
+        instance = self._instance
+        shipment: Json = {"deliveries": [self._visit(instance.pairs.get(node, node))]}
+        shipment["loadDemands"] = {"load": {"amount": instance.demands[node]}}
+        if instance.pairs:
+            shipment["pickups"] = [self._visit(node)]
+        if instance.prizes:
+            shipment["penaltyCost"] = instance.prizes[node] or 1e-6  # The API wants a penalty above zero.
+        allowed = [k for k, truck in enumerate(instance.fleet) if truck.allowed is None or node in truck.allowed]
+        return shipment | {"allowedVehicleIndices": allowed} if len(allowed) < len(instance.fleet) else shipment
+
+    def _visit(self, node: int) -> Json:
+        visit = {"label": str(node), "duration": f"{self._instance.services[node]}s"}
+        return visit | self._place(node, "tags", "arrivalLocation", "timeWindows")
+
+    def _vehicle(self, truck: Truck) -> Json:
+        meters = METERS_PER_UNIT / self._instance.scale if self._geodesic else 1
+        vehicle: Json = {"fixedCost": truck.fixed_cost, "costPerKilometer": 1000 * truck.unit_cost / meters}
+        vehicle["loadLimits"] = {"load": {"maxLoad": truck.capacity}}
+        for end in ("start", "end"):
+            vehicle |= self._place(truck.depot, f"{end}Tags", f"{end}Location", f"{end}TimeWindows")
+        if self._instance.longest_route is not None:
+            vehicle["routeDurationLimit"] = {"maxDuration": f"{self._instance.longest_route}s"}
+        return vehicle
+
+    def _place(self, node: int, tags: str, location: str, windows: str) -> Json:
+        if self._geodesic:
+            return {location: {"longitude": self._degrees[node][0], "latitude": self._degrees[node][1]}}
+        if not self._instance.windows:
+            return {tags: [str(node)]}
+        opens, closes = map(_timestamp, self._instance.windows[node])
+        return {tags: [str(node)], windows: [{"startTime": opens, "endTime": closes}]}
+
+
+def _timestamp(seconds: int) -> str:
+    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance", type=Path)
+    parser.add_argument("request", type=Path, help="the JSON file to write")
+    parser.add_argument("--geodesic", action="store_true", help="send coordinates and not a matrix")
+    arguments = parser.parse_args()
+    try:
+        instance = read(arguments.instance)
+        write_request(instance, arguments.request, geodesic=arguments.geodesic)
+    except (OSError, ValueError) as error:
+        sys.exit(str(error))
+    print(f"best known cost, in the request's units: {instance.best_known or 'none'}")
+
+
+if __name__ == "__main__":
+    main()
