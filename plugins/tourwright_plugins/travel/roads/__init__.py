@@ -6,13 +6,14 @@ holds on the roads. None of them is imported until a request needs them.
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from tourwright import hookimpl
 from tourwright_plugins.travel.roads.settings import ROADS, ROADS_RADIUS, ROADS_WALKING, TIME_ZONE, TRAFFIC
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Sequence
+    from collections.abc import Callable, Generator, Iterable, Sequence
     from pathlib import Path
 
     from tourwright.assessment import Assessment
@@ -56,9 +57,14 @@ def tourwright_assess(run: Run, plan: Assessment) -> None:
         roadmap.mark_traffic(plan)
 
 
-@hookimpl
-def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterable[Obstacle]:
-    return roadmap.strays.obstacles(problem, shipment, vehicles) if (roadmap := _roadmap(run)) else ()
+@hookimpl(wrapper=True)
+def tourwright_explain(
+    run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]
+) -> Generator[None, list[Iterable[Obstacle]], list[Iterable[Obstacle]]]:
+    answers = yield
+    if roadmap := _roadmap(run):
+        return [roadmap.strays.explain(problem, shipment, vehicles, chain.from_iterable(answers))]
+    return answers
 
 
 @hookimpl
@@ -74,7 +80,7 @@ def tourwright_trace(run: Run, legs: Sequence[tuple[int, int, int]]) -> list[lis
 def tourwright_build_map(extract: Path, folder: Path, speeds: Path | None, report: Callable[[str], None]) -> Path:
     from tourwright_plugins.travel.roads.build import build
 
-    return build(extract, folder, speeds, report)
+    return build(extract, folder, report, speeds)
 
 
 def _on_roads(run: Run) -> bool:

@@ -2,15 +2,19 @@
 
 import json
 import re
+import sqlite3
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 
 from tourwright.errors import InvalidRequest
 from tourwright.search_settings import available_cpus
-from tourwright_plugins.travel.roads.tiles import ARCHIVE, default_config, pyvalhalla
+from tourwright_plugins.travel.roads.tiles import ARCHIVE, INDOOR_WAYS, default_config, pyvalhalla
+
+BORDERS = "admins.sqlite"
 
 # What Valhalla logs as each of its longer stages begins.
 STAGES = {
@@ -23,9 +27,13 @@ STAGES = {
 }
 
 
-def build(extract: Path, folder: Path, speeds: Path | None, report: Callable[[str], None]) -> Path:
+def build(
+    extract: Path, folder: Path, report: Callable[[str], None], speeds: Path | None = None, *, keep_left: bool = False
+) -> Path:
     """Replaces the folder's map only once the new one is whole, and touches nothing else in it."""
     programs = pyvalhalla().PYVALHALLA_DIR / "bin"
+    from tourwright_plugins.travel.roads.extract import indoor_ways, write_one_country
+
     _check_inputs(extract, speeds)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".building-", dir=folder.absolute()) as scratch:
@@ -35,6 +43,15 @@ def build(extract: Path, folder: Path, speeds: Path | None, report: Callable[[st
         config = ["--config", str(_write_config(work))]
         report("Finding borders, for the side of the road that traffic keeps to")
         _run([programs / "valhalla_build_admins", *config, source], extract, report)
+        if not _query(work / BORDERS, "SELECT 1 FROM admins WHERE admin_level = 2"):
+            # Outside every country, Valhalla would keep to the left.
+            report(
+                "The extract has no whole country, so traffic keeps "
+                + ("left" if keep_left else "right; see --keep-left")
+            )
+            earth = write_one_country(work / "earth.osm.pbf")
+            _run([programs / "valhalla_build_admins", *config, earth], earth, report)
+            _query(work / BORDERS, f"UPDATE admins SET drive_on_right = {int(not keep_left)}")
         _run([programs / "valhalla_build_tiles", *config, source], extract, report)
         if not any((work / "tiles").rglob("*.gph")):
             raise InvalidRequest(f"{extract} has no roads")
@@ -45,6 +62,8 @@ def build(extract: Path, folder: Path, speeds: Path | None, report: Callable[[st
                 raise InvalidRequest(f"{speeds} has no speeds for the roads of {extract}")
         report("Packing the map")
         _run([sys.executable, "-m", "valhalla.valhalla_build_extract", *config], extract, report)
+        (work / INDOOR_WAYS).write_text(json.dumps(indoor_ways(source)))
+        (work / INDOOR_WAYS).replace(folder / INDOOR_WAYS)
         return (work / ARCHIVE).replace(folder / ARCHIVE)
 
 
@@ -65,11 +84,16 @@ def _write_config(work: Path) -> Path:
     config["mjolnir"] |= {
         "tile_dir": str(work / "tiles"),
         "tile_extract": str(work / ARCHIVE),
-        "admin": str(work / "admins.sqlite"),
+        "admin": str(work / BORDERS),
         "concurrency": available_cpus(),
     }
     (path := work / "valhalla.json").write_text(json.dumps(config))
     return path
+
+
+def _query(database: Path, statement: str) -> list[object]:
+    with closing(sqlite3.connect(database, isolation_level=None)) as connection:
+        return connection.execute(statement).fetchall()
 
 
 def _run(command: Sequence[str | Path], subject: Path, report: Callable[[str], None]) -> str:

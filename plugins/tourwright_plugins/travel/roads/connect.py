@@ -19,11 +19,13 @@ FOLDER_BLOCK = (16, 2000)
 def connect(roads: Path | str, radius: int, deadline: Deadline) -> Router:
     if isinstance(roads, Path):
         tiles = open_tiles(roads)
-        return Valhalla(tiles.ask, f"{tiles.identity} {radius}", radius, available_cpus(), FOLDER_BLOCK)
+        return Valhalla(
+            tiles.ask, f"{tiles.identity} {radius}", radius, available_cpus(), FOLDER_BLOCK, tiles.indoor_ways
+        )
     server = Server(roads, deadline)
     status = server.ask("status")
     if isinstance(status, dict) and "code" in status:  # OSRM has no such path, and says so in its own way.
-        return Osrm(server, roads)
+        return Osrm(server, f"{roads} {radius}", radius)
     if isinstance(status, dict) and "version" in status:
         identity = f"{roads} {status.get('tileset_last_modified')} {radius}"
         return Valhalla(lambda action, body: server.ask(action, body=body), identity, radius, CONNECTIONS, SERVER_BLOCK)

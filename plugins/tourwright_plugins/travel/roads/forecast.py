@@ -2,16 +2,20 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from tourwright.problem import NOWHERE, UNREACHABLE, Matrix, Plan, Problem, Travel
 from tourwright_plugins.travel.roads.router import Floats
+from tourwright_plugins.travel.roads.survey import Surveyed
 from tourwright_plugins.travel.roads.traffic import Traffic
 
 Cell = tuple[int, int, int]
 """A profile, a row and a column."""
 Figures = tuple[int, float]
+
+MOST_METERS_PADDING = 10
 
 MOST_OWN_ROWS = 2000
 """With more stops, those with the same place and windows share a row, and their legs are planned as the slowest."""
@@ -50,9 +54,10 @@ class Forecast:
 
     def expect(self, plan: Plan, padding: float = 1.0) -> None:
         """Sets the problem's travel for a search from `plan`. `padding` lengthens the legs not yet driven."""
-        self._matrices = [profile for profile in self.free.profiles if isinstance(profile, Matrix)]
-        if self.traffic or padding != 1:
-            self._matrices = [self._slowed(index, matrix, plan, padding) for index, matrix in enumerate(self._matrices)]
+        self._matrices = [
+            self._slowed(index, matrix, plan, padding) if self.traffic or padding != 1 else matrix
+            for index, matrix in enumerate(cast("list[Surveyed]", self.free.profiles))
+        ]
         self.learn(self.known)
         self.problem.travel = Travel([*self._matrices], *self._indices())
 
@@ -62,16 +67,18 @@ class Forecast:
     def _indices(self) -> tuple[list[int], list[int], list[int]]:
         return self.free.vehicle_profiles, self.free.arrivals, self.free.departures
 
-    def _slowed(self, profile: int, matrix: Matrix, plan: Plan, padding: float) -> Matrix:
+    def _slowed(self, profile: int, matrix: Surveyed, plan: Plan, padding: float) -> Matrix:
         seconds = matrix.seconds.astype(np.float64)
         if self.traffic:
             earliest, latest = self._arrival_times(plan)
             seconds *= self.traffic.factor(earliest, latest)
             self._ease_first_legs(self.traffic, profile, matrix, seconds, latest)
-        seconds *= padding
+        # The router's own figures are seldom far out, so they get less padding than estimates.
+        paddings = np.where(matrix.estimated, np.float32(padding), np.float32(padding**0.5))
+        seconds *= paddings
         whole = seconds.round(out=seconds).clip(max=UNREACHABLE, out=seconds).astype(np.int32)
         whole[matrix.seconds >= UNREACHABLE] = UNREACHABLE
-        return Matrix(whole, matrix.meters if padding == 1 else matrix.meters * padding)
+        return Matrix(whole, matrix.meters if padding == 1 else matrix.meters * paddings.clip(max=MOST_METERS_PADDING))
 
     def _arrival_times(self, plan: Plan) -> tuple[Floats, Floats]:
         """When each column is driven to: just before its time in the plan, or else in its windows and the shifts."""

@@ -21,6 +21,7 @@ NO_ROUTE = ("NoRoute", "NoSegment", "NoTable")
 class Osrm:
     server: Server
     identity: str
+    radius: int
     workers = CONNECTIONS
     block = (100, 100)
     whole_table_up_to = 1500
@@ -95,6 +96,8 @@ class Osrm:
             options["bearings"] = ";".join(bearings)
         if any(spot.side_of_road for spot in spots):
             options["approaches"] = ";".join("curb" if spot.side_of_road else "unrestricted" for spot in spots)
+        # Without a radius, OSRM moves a stop on an island to the mainland, however far that is.
+        options["radiuses"] = ";".join([str(self.radius)] * len(spots))
         if excluded:
             options["exclude"] = ",".join(CLASSES[name] for name in excluded)
         points = ";".join(f"{spot.point[1]:.6f},{spot.point[0]:.6f}" for spot in spots)

@@ -5,18 +5,23 @@ vehicle arrives from. So each plan is driven on the map and timed anew. If it th
 """
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from tourwright.errors import DeadlineExceeded
+from tourwright.errors import TourwrightError
 from tourwright.problem import Engine, Lock, Plan, Problem, Route, Search, Undrivable
 from tourwright_plugins.travel.roads.atlas import Atlas
 from tourwright_plugins.travel.roads.driver import Driver, Legs
 from tourwright_plugins.travel.roads.forecast import Cell, Figures, Forecast
 from tourwright_plugins.travel.roads.traffic import Traffic
 
-PADDINGS = (1.0, 1.0, 1.05, 1.1, 1.2, 1.4, 2.0, 3.0, 5.0, 10.0)
-"""For each mending, on the legs not yet driven: the longer they seem, the likelier that the mended plan holds."""
+PADDINGS = (1.0, 1.05, 1.1, 1.2, 1.4, 2.0, 3.0, 10.0, 100.0, 1e20)
+"""For each mending, on the legs not yet driven: the longer they seem, the likelier that the mended plan holds.
+The last bars them all."""
+PADDING_WHEN_LATE = 2.0
+SEARCHING_MENDINGS = 2
+"""Later ones only put back what had to be taken out, which brings few new legs."""
 MENDINGS_BEFORE_LATE = 5
 """After these, a route that traffic still makes late is returned as late."""
 
@@ -44,30 +49,28 @@ class Settler:
         given = Plan([route for route in self.problem.first_plan.routes if len(route.times) == len(route.stops)])
         self.forecast.expect(given)
         self.forecast.learn(self._cells(self.driver.drive(given)))
-        plan = self._search(self.problem.first_plan, self.search.seconds - self._reserve())
+        plan = self._search(self.problem.first_plan, self.search.seconds - self._reserve(), self.search.rounds)
         sound: Plan | None = None
-        for mending, padding in enumerate(PADDINGS):
+        for mending, padding in enumerate((*PADDINGS, None)):
             may_improve = sound is None and self._surprising(plan)
-            try:
+            with suppress(Undrivable):
                 plan = sound = self._retime(plan, may_be_late=mending >= MENDINGS_BEFORE_LATE or self._left() <= 0)
                 if not may_improve:
                     break
-            except Undrivable:
-                pass
-            if sound and self._left() < self._reserve() / 2:
+            if padding is None or (sound and self._left() < self._reserve() / 2):
                 break
-            self.forecast.expect(plan, padding)
-            plan = self._search(plan, self._left() / 4)
+            self.forecast.expect(plan, padding if self._left() > 0 else max(padding, PADDING_WHEN_LATE))
+            plan = self._search(plan, self._left() / 4, self.search.rounds if mending < SEARCHING_MENDINGS else 0)
         if sound is None:
-            raise DeadlineExceeded("no plan that holds on the roads was found in time")
+            raise TourwrightError("the search found no plan that holds on the roads")
         self._finish(sound)
         return sound
 
-    def _search(self, first_plan: Plan, seconds: float) -> Plan:
+    def _search(self, first_plan: Plan, seconds: float, rounds: int | None) -> Plan:
         """Traffic never makes the fixed part of a route an error. It makes the route late."""
+        terms = replace(self.search, seconds=max(seconds, min(LEAST_SECONDS, self.search.seconds)), rounds=rounds)
         while True:
             try:
-                terms = replace(self.search, seconds=max(seconds, min(LEAST_SECONDS, self.search.seconds)))
                 return self.engine.solve(replace(self.problem, first_plan=first_plan), terms)
             except Undrivable as error:
                 vehicle = self.problem.vehicles[error.vehicle]

@@ -1,7 +1,7 @@
 """Stops and vehicles that the roads do not reach. They are left out with a warning, and the rest is planned."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -42,15 +42,22 @@ class Strays:
                     if able and stop in self.faults:
                         problem.stops[stop].restrict([])
 
-    def obstacles(self, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterator[Obstacle]:
+    def explain(
+        self, problem: Problem, shipment: int, vehicles: Sequence[int], others: Iterable[Obstacle]
+    ) -> Iterator[Obstacle]:
+        """Where there is no road, other plugins see an endless leg and blame their limits. That is left out."""
         task = problem.tasks[shipment]
+        able = {v for fleet, served in self.fleets if _serves(served, task.pickups, task.deliveries) for v in fleet}
+        unable = {v for v in vehicles if v not in able and not self.run.model.vehicles[v].ignore}
+        for obstacle in others:
+            if (left := [v for v in obstacle.vehicles if v not in unable]) or not obstacle.vehicles:
+                yield obstacle._replace(vehicles=left)
         for stops in (task.pickups, task.deliveries):
             if stops and all(stop in self.faults for stop in stops):
-                yield Obstacle(None, f"{spell(self.run.sites[stops[0]].path)} {self.faults[stops[0]]}")
+                yield Obstacle(None, f"its {spell(self.run.sites[stops[0]].path[1:])} {self.faults[stops[0]]}")
                 return
-        able = {v for fleet, served in self.fleets if _serves(served, task.pickups, task.deliveries) for v in fleet}
-        if unable := [vehicle for vehicle in vehicles if vehicle not in able]:
-            yield Obstacle(None, "no road connects it with the vehicle's start and end", unable)
+        if unable:
+            yield Obstacle(None, "no road connects it with the vehicle's start and end", sorted(unable))
 
     def _served(self, network: int, start: int, end: int) -> Mask:
         arrivals, departures = self.reaches[network].served(*(None if at == NOWHERE else at for at in (start, end)))

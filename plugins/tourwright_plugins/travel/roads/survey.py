@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tourwright.problem import UNREACHABLE, Matrix
 from tourwright_plugins.travel.roads.network import Network, in_parallel
-from tourwright_plugins.travel.roads.reach import Reach
+from tourwright_plugins.travel.roads.reach import Mask, Reach
 from tourwright_plugins.travel.roads.router import Floats, Indices, straight_meters
 
 UNKNOWN = -1
@@ -25,6 +27,15 @@ CAUTION = 1.05
 USUAL_DETOUR = 1.4
 
 
+@dataclass(eq=False)
+class Surveyed(Matrix):
+    estimated: Mask
+
+    def block(self, sources: NDArray[np.int32], targets: NDArray[np.int32]) -> "Surveyed":
+        cells = np.ix_(sources, targets)
+        return Surveyed(self.seconds[cells], self.meters[cells], self.estimated[cells])
+
+
 class Survey:
     def __init__(self, network: Network, starts: Sequence[int], ends: Sequence[int], seconds: float) -> None:
         self.network, self.began, self.seconds = network, time.monotonic(), seconds
@@ -32,9 +43,9 @@ class Survey:
         self.places: Indices = np.flatnonzero(~np.isnan(self.gaps))
         self.starts, self.ends = ([at for at in side if not np.isnan(self.gaps[at])] for side in (starts, ends))
         shape = (len(network.spots),) * 2
-        self.matrix = Matrix(np.full(shape, UNKNOWN, np.int32), np.zeros(shape))
+        self.matrix = Surveyed(np.full(shape, UNKNOWN, np.int32), np.zeros(shape), np.zeros(shape, np.bool_))
 
-    def complete(self) -> tuple[Matrix, Reach]:
+    def complete(self) -> tuple[Surveyed, Reach]:
         seconds, router = self.matrix.seconds, self.network.router
         seconds[self.places, self.places] = 0
         if not len(self.places):
@@ -91,7 +102,7 @@ class Survey:
     def _estimate(self, hubs: Indices, reach: Reach) -> None:
         """An unknown pair takes the figures of the way back, or else the pace of the road between its hubs."""
         seconds, meters = self.matrix.seconds, self.matrix.meters
-        everywhere, unknown = np.arange(len(seconds)), seconds == UNKNOWN
+        everywhere, unknown = np.arange(len(seconds)), np.equal(seconds, UNKNOWN, out=self.matrix.estimated)
         hub_of = self._straight(everywhere, hubs).argmin(axis=1)
         paces = self._paces(hubs)
         for rows in _pieces(np.flatnonzero(unknown.any(axis=1)), ROWS_AT_ONCE):

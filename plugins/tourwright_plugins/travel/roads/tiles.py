@@ -1,5 +1,6 @@
 """A map folder, routed on in this process by pyvalhalla."""
 
+import atexit
 import copy
 import json
 import queue
@@ -7,6 +8,7 @@ import sys
 import tarfile
 import tempfile
 import threading
+import weakref
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from tourwright.errors import BadSetting
 from tourwright.search_settings import available_cpus
 
 ARCHIVE = "tiles.tar"
+INDOOR_WAYS = "indoor.json"
 
 
 def pyvalhalla() -> Any:
@@ -39,11 +42,23 @@ def default_config() -> dict[str, Any]:
     return config
 
 
+_OPEN: "weakref.WeakSet[Tiles]" = weakref.WeakSet()
+
+
+@atexit.register
+def _close_all() -> None:
+    """pyvalhalla prints a long complaint about any actor that is still alive when the interpreter ends."""
+    for tiles in _OPEN:
+        tiles.close()
+
+
 class Tiles:
     """Answers as a Valhalla server would. An actor serves one thread at a time, and all share the mapped archive."""
 
     def __init__(self, archive: Path, version: int) -> None:
         self.identity = f"{archive} {version}"
+        indoor = archive.with_name(INDOOR_WAYS)
+        self.indoor_ways = frozenset(json.loads(indoor.read_text())) if indoor.exists() else None
         self.config = default_config()
         self.config["mjolnir"]["tile_extract"] = str(archive)
         # One search from each source is many times faster in a town than the default, which also searches from
@@ -57,6 +72,7 @@ class Tiles:
         self._idle: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._cores = threading.Semaphore(available_cpus())
         self._idle.put(self._actor())
+        _OPEN.add(self)
 
     def ask(self, action: str, body: Any) -> Any:
         with self._cores:
@@ -72,6 +88,9 @@ class Tiles:
                 return {"error_code": None, "error": str(error)}
             finally:
                 self._idle.put(actor)
+
+    def close(self) -> None:
+        self._idle = queue.SimpleQueue()
 
     def _actor(self) -> Any:
         # Given a dict, pyvalhalla would leave a temporary file behind.

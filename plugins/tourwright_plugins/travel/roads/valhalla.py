@@ -40,6 +40,8 @@ class Valhalla:
     radius: int
     workers: int
     block: tuple[int, int]
+    indoor_ways: frozenset[int] | None = None
+    """Their OpenStreetMap ids. Valhalla's answers do not tell them from other ways."""
     whole_table_up_to = 300
 
     def snap(self, mode: Mode, spots: Sequence[Spot]) -> list[Point | None]:
@@ -71,7 +73,7 @@ class Valhalla:
         if departure:
             options["date_time"] = {"type": 1, "value": departure.strftime("%Y-%m-%dT%H:%M")}
         way = self._route(mode, options)
-        return self._outdoors(mode, options, way) if way and mode.avoid_indoor else way
+        return self._outdoors(mode, options, way) if way and mode.avoid_indoor and self.indoor_ways else way
 
     def has_speeds(self, spots: Sequence[Spot]) -> bool:
         found = self._expect(self._ask("locate", Mode(), locations=self._locations(spots), verbose=True))
@@ -79,7 +81,7 @@ class Valhalla:
         return any(each.get(kind) for each in speeds for kind in ("predicted", "free_flow", "constrained_flow"))
 
     def ignores(self, mode: Mode) -> list[str]:
-        return []
+        return ["avoid_indoor"] if mode.avoid_indoor and self.indoor_ways is None else []
 
     def _route(self, mode: Mode, options: dict[str, Any]) -> Way | None:
         answer = self._ask("route", mode, directions_type="none", **options)
@@ -105,10 +107,11 @@ class Valhalla:
 
     def _indoor_point(self, mode: Mode, way: Way) -> dict[str, float] | None:
         """The middle of the way's indoor part, unless that is where it starts or ends."""
-        wanted = {"attributes": ["edge.indoor", "edge.begin_shape_index", "shape"], "action": "include"}
+        wanted = {"attributes": ["edge.way_id", "edge.begin_shape_index", "shape"], "action": "include"}
         shape = polyline.encode(way.points.tolist(), precision=6)
         answer = self._ask("trace_attributes", mode, encoded_polyline=shape, shape_match="walk_or_snap", filters=wanted)
-        indoor = [edge["begin_shape_index"] for edge in answer.get("edges", [])[1:-1] if edge.get("indoor")]
+        edges = answer.get("edges", [])[1:-1]
+        indoor = [edge["begin_shape_index"] for edge in edges if edge["way_id"] in (self.indoor_ways or ())]
         if not indoor:
             return None
         at = indoor[len(indoor) // 2]

@@ -1,0 +1,118 @@
+"""A made-up map of small scenes, ten kilometers apart, and helpers to ask about it. Places are in meters."""
+
+import math
+from itertools import pairwise
+
+import polyline
+
+from tests import build
+
+METERS_PER_DEGREE = 111_195
+STREET = {"highway": "tertiary", "maxspeed": "50"}
+BLOCK = [(0, 0), (1000, 0), (1000, 400), (0, 400), (0, 0)]
+
+
+def shortcut(tags, around=STREET, aside=300):
+    """2 km straight on with `tags`, or around by a road that lies `aside`."""
+    return [
+        ([(-200, 0), (0, 0)], around),
+        ([(0, 0), (2000, 0)], tags),
+        ([(0, 0), (0, aside), (2000, aside), (2000, 0)], around),
+        ([(2000, 0), (2200, 0)], around),
+    ]
+
+
+def town():
+    """Streets every 200 m, 4 km by 4 km. A river runs between y = 2000 and 2200, with one bridge, at x = 0."""
+    lines = range(0, 4001, 200)
+    ways = [([(x, y) for x in lines], STREET) for y in lines]
+    for x in lines:
+        banks = [lines] if x == 0 else [lines[:11], lines[11:]]
+        ways += [([(x, y) for y in bank], STREET) for bank in banks]
+    return ways
+
+
+SCENES = {
+    "block": [(BLOCK, STREET), ([(0, 3000), (1000, 3000)], STREET)],
+    "one way": [(BLOCK, STREET | {"oneway": "yes"}), ([(1000, 0), (1600, 0)], STREET | {"oneway": "yes"})],
+    "toll": shortcut(STREET | {"toll": "yes"}),
+    "highway": shortcut({"highway": "motorway", "oneway": "no", "maxspeed": "90"}),
+    "ferry": shortcut({"route": "ferry", "motor_vehicle": "yes", "duration": "00:03"}, aside=4000),
+    "toll only": [way for way in shortcut(STREET | {"toll": "yes"}) if len(way[0]) == 2],
+    "indoor": shortcut({"highway": "footway", "indoor": "yes"}, {"highway": "footway"}),
+    "indoor by far": shortcut({"highway": "footway", "indoor": "yes"}, {"highway": "footway"}, aside=2000),
+    "park": shortcut({"highway": "footway"}),
+    "tunnel": [(BLOCK, STREET), ([(0, 400), (100, 100), (900, 100), (1000, 400)], STREET | {"tunnel": "yes"})],
+    "town": town(),
+}
+
+
+def spot(scene, x, y):
+    latitude = 1 + y / METERS_PER_DEGREE
+    longitude = 30 + (list(SCENES).index(scene) * 10_000 + x) / METERS_PER_DEGREE
+    return round(latitude, 6), round(longitude, 6)
+
+
+def write_map(path):
+    import osmium
+
+    ways = [([spot(name, *point) for point in line], tags) for name, scene in SCENES.items() for line, tags in scene]
+    nodes = {point: number for number, point in enumerate({point: 0 for line, _ in ways for point in line}, 1)}
+    with osmium.SimpleWriter(str(path)) as writer:
+        for (latitude, longitude), number in nodes.items():
+            writer.add_node(osmium.osm.mutable.Node(id=number, location=(longitude, latitude)))
+        for number, (line, tags) in enumerate(ways, 1):
+            writer.add_way(osmium.osm.mutable.Way(id=number, nodes=[nodes[point] for point in line], tags=tags))
+    return path
+
+
+def waypoint(point, heading=None, **fields):
+    location = {"lat_lng": {"latitude": point[0], "longitude": point[1]}}
+    return {"location": location | ({} if heading is None else {"heading": heading})} | fields
+
+
+def by_road(shipments, vehicles, **fields):
+    asked = build.request(shipments, vehicles, **{"populate_transition_polylines": True, **fields})
+    return {name: value for name, value in asked.items() if "geodesic" not in name}
+
+
+def trip(source, target, **vehicle_fields):
+    """A request for one leg. `target` is a point or a visit."""
+    return by_road([build.delivery(target)], [build.vehicle(source, None, **vehicle_fields)])
+
+
+def meters(response, route=0):
+    return [each.get("travelDistanceMeters", 0) for each in response["routes"][route]["transitions"]]
+
+
+def seconds(response, route=0, name="travelDuration"):
+    return [int(each[name].removesuffix("s")) for each in response["routes"][route]["transitions"]]
+
+
+def warnings(response):
+    """The messages of the warnings by their display names, but for the one about route tokens."""
+    found = {each["displayName"]: each["errorMessage"] for each in response.get("validationErrors", [])}
+    return {name: text for name, text in found.items() if name not in ("ROUTE_TOKENS_UNAVAILABLE", "ENGINE_FALLBACK")}
+
+
+def path(holder):
+    return polyline.decode(holder["routePolyline"].get("points", ""))
+
+
+def length(points):
+    return sum(
+        METERS_PER_DEGREE * math.hypot(a[0] - b[0], (a[1] - b[1]) * math.cos(math.radians(a[0])))
+        for a, b in pairwise(points)
+    )
+
+
+def assert_drawn(response, depot, places):
+    """Each leg's polyline runs from stop to stop and is as long as reported. Shipment `i` is at `places[i]`."""
+    for route in response["routes"]:
+        if visits := route.get("visits"):
+            stops = [depot, *(places[each.get("shipmentIndex", 0)] for each in visits), depot]
+            for (source, target), transition in zip(pairwise(stops), route["transitions"], strict=True):
+                points, reported = path(transition), transition.get("travelDistanceMeters", 0)
+                assert length([source, points[0]]) < 1
+                assert length([points[-1], target]) < 1
+                assert abs(length(points) - reported) <= 0.02 * reported + 10
