@@ -7,7 +7,7 @@ from tourwright.assessment import Assessment
 from tourwright.hookspecs import Obstacle
 from tourwright.problem import UNREACHABLE, Hinge, Problem
 from tourwright.run import Run
-from tourwright.sites import hard_windows
+from tourwright.sites import YEAR, hard_windows
 from tourwright.solo import among, solo_trip
 from tourwright.validation import Code, Field
 
@@ -80,8 +80,9 @@ def _validate_window(window: Field, horizon: tuple[int, int], *, alone: bool) ->
             time = getattr(spec, name)
             if horizon[0] <= time.seconds <= horizon[1] and not time.nanos:
                 times[name] = time.seconds
-            elif window[name].timestamp(code):
-                message = "must lie between global_start_time and global_end_time"
+            elif window[name].timestamp(code) and horizon[0] <= horizon[1]:
+                unset = ", which span 1970 when they are not set" if horizon == (0, YEAR) else ""
+                message = f"must lie between global_start_time and global_end_time{unset}"
                 window[name].error(Code.TIME_WINDOW_OUTSIDE_GLOBAL_TIME_WINDOW, message)
     for earlier, later, code in IN_ORDER:
         if earlier in times and later in times and times[earlier] > times[later]:
