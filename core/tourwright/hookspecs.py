@@ -123,9 +123,12 @@ def tourwright_trace(run: Run, legs: Sequence[tuple[int, int, int]]) -> list[lis
 
 @hookspec(firstresult=True)
 def tourwright_build_map(
-    extract: Path, folder: Path, speeds: Path | None, report: Callable[[str], None]
+    extract: Path, folder: Path, speeds: Path | None, keep_left: bool, report: Callable[[str], None]
 ) -> Path | None:
-    """Turns an OpenStreetMap extract into a folder that a travel plugin routes on, and returns that folder."""
+    """Turns an OpenStreetMap extract into a folder that a travel plugin routes on, and returns that folder.
+
+    `keep_left` is the side that traffic keeps to where the extract does not say.
+    """
 
 
 @hookspec(firstresult=True)
