@@ -69,8 +69,8 @@ class _Depots:
             vehicles = np.flatnonzero((self.profiles == index) & (self.own != NOWHERE))
             ends = self.own[vehicles], others[stops]
             block = profile.block(*ends) if self.outward else profile.block(*reversed(ends))
-            for row, values in enumerate((block.seconds, block.meters)):
-                table[:, row][np.ix_(stops, vehicles)] = values.T if self.outward else values
+            legs = np.array([block.seconds, block.meters])
+            table[np.ix_(stops, (0, 1), vehicles)] = legs.transpose((2, 0, 1) if self.outward else (1, 0, 2))
         return table
 
 
