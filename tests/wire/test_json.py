@@ -120,6 +120,7 @@ def test_retired_output_fields_are_dropped():
         ('{\n// today\n"label": "a"}', "line 2, column 1: JSON has no comments"),
         ("{'label': 'a'}", "straight double quotes"),
         ('{"model": {"shipments": [', "the text ends too soon"),
+        ("```json\n{}\n```", "Markdown fence"),
         ("{}\n{}", "line 2, column 1: more text follows"),
         (" \n", "The input is empty"),
         (b"PK\x03\x04", "a spreadsheet"),

@@ -31,6 +31,12 @@ def test_a_flood_of_small_objects(format):
     assert "more than 30 objects" in refusal(data, format, max_objects=30)
 
 
+def test_a_model_that_is_too_large_has_googles_code():
+    with pytest.raises(InvalidRequest) as caught:
+        read({"model": MODEL}, max_vehicles=1)
+    assert [finding.code for finding in caught.value.findings] == [2200]
+
+
 def test_too_many_shipments_are_refused_before_the_rest_is_read():
     assert "more than 2 shipments" in refusal('{"model": {"shipments": [{}, {}, {}, nonsense', max_shipments=2)
 

@@ -24,6 +24,7 @@ def places(tmp_path):
         "place_id,latitude\nCafé,-1.5\n",
         "\ufeffplace_id,latitude\r\nCafé,-1.5",
         "place_id,latitude\rCafé,-1.5\r",
+        "place_id,latitude\nCafé,\N{MINUS SIGN}１．５\n",
         "sep=;\nplace_id;latitude\nCafé;-1,5\n",
         "place_id\tlatitude\r\nCafé\t-1.5\r\n".encode("utf-16"),
         "place_id,latitude\nCafé,-1.5\n".encode("cp1252"),

@@ -22,6 +22,7 @@ _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _CAUSES = {
     re.compile(r"\Z"): "the text ends too soon",
     re.compile(r"//|/\*|#"): "JSON has no comments",
+    re.compile(r"```"): "take away the Markdown fence around the JSON",
     re.compile(r"['\u2018\u2019\u201c\u201d]"): "JSON takes straight double quotes only",
 }
 _TRAILING_COMMA = re.compile(r",\s*[]}]")

@@ -2,6 +2,7 @@
 
 from tourwright.errors import InvalidRequest
 from tourwright.settings import Setting, Settings, whole
+from tourwright.validation import Code, Finding
 
 MAX_BYTES = Setting("max_bytes", 256 << 20, whole(1), "the most bytes in a request, also once unzipped")
 MAX_NESTING = Setting("max_nesting", 32, whole(1, 100), "the most levels of objects and lists inside one another")
@@ -20,14 +21,20 @@ _UNITS = {
     MAX_VEHICLES: "vehicles",
     MAX_MATRIX_CELLS: "matrix cells",
 }
+_CODES = {
+    MAX_SHIPMENTS: Code.SHIPMENT_MODEL_TOO_LARGE,
+    MAX_VEHICLES: Code.SHIPMENT_MODEL_TOO_LARGE,
+    MAX_MATRIX_CELLS: Code.SHIPMENT_MODEL_DURATION_MATRIX_TOO_LARGE,
+}
 
 
 class TooLarge(InvalidRequest):
     def __init__(self, limit: Setting[int], settings: Settings) -> None:
-        super().__init__(
+        message = (
             f"The input has more than {settings[limit]:,} {_UNITS[limit]}, which is the limit. "
             f"The operator can raise it with {limit.flag} or {limit.variable}."
         )
+        super().__init__(message, [Finding(_CODES[limit], message)] if limit in _CODES else [])
 
 
 def check(limit: Setting[int], count: int, settings: Settings) -> None:

@@ -18,7 +18,7 @@ from tourwright.wire.text import ENCODING, decode, marked_encoding
 SETTINGS = (*limits.LIMITS, ENCODING)
 
 _CONTROL_BYTE = re.compile(rb"[\0-\x08\x0e-\x1f]")
-_JSON_START = re.compile(r"\s*[{\[/]")
+_JSON_START = re.compile(r"\s*[{\[/`]")
 _FOREIGN = {b"PK\x03\x04": "a ZIP archive or a spreadsheet", b"%PDF-": "a PDF document"}
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -29,8 +30,9 @@ class Row:
 
     def number(self, column: str, least: float = -math.inf, most: float = math.inf) -> float:
         """A finite number, with a decimal point or comma. It is for columns too small to group their thousands."""
+        text = unicodedata.normalize("NFKC", self[column])
         try:
-            value = float(self[column].replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", " "))
+            value = float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", " "))
         except ValueError:
             value = math.nan
         if not (math.isfinite(value) and least <= value <= most):

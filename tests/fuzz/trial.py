@@ -1,0 +1,39 @@
+"""What must hold of any input: it is refused in words, or its answer is finite, can be written and is right."""
+
+import re
+import warnings
+
+from tests.properties.checker import check
+from tourwright import InvalidRequest, Settings
+from tourwright.deadline import Deadline
+from tourwright.explain import explain_skipped
+from tourwright.optimize import optimize
+from tourwright.report import Kind, render
+from tourwright.wire.formats import Format
+from tourwright.wire.read import read_request
+from tourwright.wire.status import error_body
+from tourwright.wire.write import write_message
+
+
+def try_case(case, **chosen):
+    """Returns how far the input got: "unreadable", "invalid" or "answered"."""
+    settings, outcome = Settings(**{"rounds": 60, "threads": 1, **chosen}), "unreadable"
+    with warnings.catch_warnings():
+        # numpy only warns of an overflow.
+        warnings.simplefilter("error", RuntimeWarning)
+        try:
+            source = read_request(case.data, settings)
+            asked, outcome = source.to_message(), "invalid"
+            response = optimize(source, settings, Deadline())
+        except InvalidRequest as error:
+            assert error_body(error)[1]["error"]["message"]
+            return outcome
+        assert not re.search(rb': "(NaN|-?Infinity)"', write_message(response, Format.JSON)), "a number is not finite"
+        if response.routes:
+            explanations = explain_skipped(source, response, settings, Deadline(0.3))
+            for kind in Kind.PAGE, Kind.CSV:
+                render(source, response, kind, settings, explanations)
+    if case.checkable:
+        faults = check(asked, response).faults
+        assert not faults, faults[0]
+    return "answered"
