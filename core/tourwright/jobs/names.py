@@ -1,0 +1,60 @@
+"""What a name means: the product's records, dropped files and their answers."""
+
+import re
+from typing import NamedTuple
+
+from tourwright.jobs.storage import Address
+
+PRIVATE = ".tourwright"
+RECORDS = f"{PRIVATE}/"
+QUEUE = f"{RECORDS}queue/"
+START, END = "start", "end"
+"""An operation's first and last step. Those between are its entries, by index."""
+
+OPERATION_ID = re.compile(r"[0-9a-f]{32}")
+_JOB_FILE = re.compile(rf"{re.escape(QUEUE)}({OPERATION_ID.pattern})\.({START}|[0-9]+)")
+_REQUEST_FILE = re.compile(r"(?P<stem>.*[^/])\.(?P<ending>json|txtpb)(\.gz)?", re.IGNORECASE | re.DOTALL)
+
+
+class Beside(NamedTuple):
+    """The names of a request file's answers."""
+
+    bucket: str
+    stem: str
+    ending: str
+    """"json" or "txtpb", or empty if the request's name has neither."""
+
+    @classmethod
+    def of(cls, request: Address) -> "Beside":
+        found = _REQUEST_FILE.fullmatch(request.name)
+        stem, ending = (found["stem"], found["ending"].lower()) if found else (request.name, "")
+        return cls(request.bucket, stem, ending)
+
+    @property
+    def response(self) -> Address:
+        return Address(self.bucket, f"{self.stem}.response.{self.ending}")
+
+    @property
+    def error(self) -> Address:
+        return Address(self.bucket, f"{self.stem}.error.json")
+
+    @property
+    def page(self) -> Address:
+        return Address(self.bucket, f"{self.stem}.report.html")
+
+
+def is_dropped(address: Address, inbox: str) -> bool:
+    """Tells a request in the inbox from answers, hidden files and what editors leave about."""
+    beside = Beside.of(address)
+    return (
+        address.name.startswith(inbox)
+        and bool(beside.ending)
+        and not beside.stem.lower().endswith((".response", ".error"))
+        and not any(part.startswith((".", "~", "#")) for part in address.name.removeprefix(inbox).split("/"))
+    )
+
+
+def job_step(address: Address) -> tuple[str, str] | None:
+    """Returns the operation and the step that a job file asks for, or None for any other object."""
+    found = _JOB_FILE.fullmatch(address.name)
+    return (found[1], found[2]) if found else None

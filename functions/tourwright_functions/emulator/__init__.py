@@ -1,0 +1,1 @@
+"""What the cloud does around the functions, for a folder: it notices uploads, delivers their events, and retries."""

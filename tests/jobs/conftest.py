@@ -1,0 +1,44 @@
+import secrets
+
+import pytest
+
+from tests import processes
+from tests.jobs.cloud import Cloud
+from tourwright import Settings
+from tourwright.plugins import plugin_manager
+
+
+@pytest.fixture(scope="session")
+def emulator():
+    with processes.fake_gcs() as url:
+        yield url
+
+
+@pytest.fixture
+def bucket(emulator, monkeypatch):
+    """An empty bucket in the emulator, which the plugin reaches with anonymous credentials."""
+    monkeypatch.setenv("STORAGE_EMULATOR_HOST", emulator)
+    store = plugin_manager().hook.tourwright_storage(settings=Settings(storage=f"gs://b{secrets.token_hex(6)}"))
+    store.client.create_bucket(store.home)
+    return store
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return plugin_manager().hook.tourwright_storage(settings=Settings(storage=tmp_path / "storage"))
+
+
+@pytest.fixture(params=["folder", "bucket"])
+def store(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def cloud(store, monkeypatch):
+    return Cloud(store, monkeypatch)
+
+
+@pytest.fixture
+def local(folder, monkeypatch):
+    """For what does not depend on the store."""
+    return Cloud(folder, monkeypatch)
