@@ -3,17 +3,16 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
 
 from tourwright.deadline import Deadline
 from tourwright.errors import TourwrightError
 from tourwright.explain import words
 from tourwright.explain.changes import Change
 from tourwright.explain.inquiry import Inquiry, Outcome
+from tourwright.explain.recorded import RecordedProblem, as_recorded
 from tourwright.hookspecs import Obstacle
 from tourwright.pairing import check_pair
 from tourwright.preparation import prepare
-from tourwright.problem import Plan, Problem
 from tourwright.search import plan_of
 from tourwright.settings import Settings
 from tourwright.skipped import obstacles
@@ -33,8 +32,8 @@ class Explanation:
     """Whole sentences, which hold the request's labels as they are."""
     changes: tuple[Change, ...] = ()
     """Made together, they let the plan take this shipment as well."""
-    vehicle: int | None = None
-    """The one that would then serve it."""
+    route: Message | None = None
+    """The ShipmentRoute that would then serve it, with its visits and times. It can be injected as a first solution."""
 
 
 def explain_skipped(source: Request, response: Message, settings: Settings, deadline: Deadline) -> list[Explanation]:
@@ -69,9 +68,8 @@ def _look_closer(source: Request, response: Message, settings: Settings, deadlin
     # A deadline of its own, since preparing shortens it to the request's timeout.
     run, problem = prepare(source, settings, Deadline(deadline.seconds, deadline.started))
     model, plan = run.model, plan_of(problem, response)
-    caveat = []
-    if not _has_same_travel(problem, plan, response):
-        caveat = ["This goes by Tourwright's travel times, which differ from the plan's."]
+    problem = as_recorded(problem, plan, response)
+    caveat = ["Travel to and from it is estimated."] if isinstance(problem, RecordedProblem) else []
 
     # Obstacles are quick to find, so all shipments get theirs before any gets a trial, within half of the time.
     shipments, reserve = [skipped.index for skipped in response.skipped_shipments], time_left() / 2
@@ -112,15 +110,4 @@ def _explanation(
         return Explanation(shipment, " ".join([*sentences, *limits, *caveat]))
     sentences += [*limits, *words.from_fit(model, shipment, fit), *caveat]
     changes = (*fit.changes, *words.price_change(model, shipment, fit))
-    return Explanation(shipment, " ".join(sentences), changes, fit.vehicle)
-
-
-def _has_same_travel(problem: Problem, plan: Plan, response: Message) -> bool:
-    """A sample is enough, since travel from another source differs on nearly every leg."""
-    return all(
-        abs(problem.leg(route.vehicle, *leg)[0] - transition.travel_duration.seconds) <= 1
-        for route, message in zip(
-            plan.routes[:20], (r for r in response.routes if r.visits or r.transitions), strict=False
-        )
-        for leg, transition in zip(pairwise(route.stops[:20]), message.transitions, strict=False)
-    )
+    return Explanation(shipment, " ".join(sentences), changes, fit.route)

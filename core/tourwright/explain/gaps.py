@@ -45,9 +45,10 @@ class Gaps:
         self.routes = [
             routes.get(index) or Route(index, [vehicle.start, vehicle.end], [])
             for index, vehicle in enumerate(problem.vehicles)
-            if vehicle.available and not vehicle.lock.closed
+            if vehicle.available and not vehicle.lock.closed and (index in routes or not vehicle.lock.prefix)
         ]
-        table = np.array([row for route in self.routes for row in self._measure(route)], np.float64).reshape(-1, 17)
+        self._counts = np.array([len(route.stops) - 1 for route in self.routes], np.int64)
+        table = np.array([row for route in self.routes for row in self._measure(route)], np.float64).reshape(-1, 18)
         self.vehicle, self.position, self.source, self.target = table[:, :4].T.astype(np.int64)
         # The gap's own leg, and the time that it takes with its delay.
         self.seconds, self.meters, self.length = table[:, 4:7].T
@@ -56,7 +57,9 @@ class Gaps:
         # The time without waits before and after the gap, and the waits before it when all is as early as can be.
         self.head, self.tail, self.waited = table[:, 10:13].T
         # Of the gap's whole route.
-        self.route_seconds, self.route_meters, self.latest_start, self.earliest_end = table[:, 13:].T
+        self.route_seconds, self.route_meters, self.latest_start, self.earliest_end = table[:, 13:17].T
+        # As `due`, if the vehicle may end at any time.
+        self.promised = table[:, 17]
         self._levels: dict[tuple[int, bool], Levels] = {}
 
     def _measure(self, route: Route) -> list[tuple[float, ...]]:
@@ -71,16 +74,20 @@ class Gaps:
         steps = [stay + length for stay, length in zip(stays, lengths, strict=False)]
         busy = [0, *accumulate(steps)]
         earliest, latest = [windows[0][0]], [windows[-1][1]]
+        promised = [math.inf]
         for k, step in enumerate(steps):
             earliest.append(max(earliest[-1] + step, windows[k + 1][0]))
-            latest.append(min(latest[-1] - steps[-1 - k], windows[-2 - k][1]))
+            closes = windows[-2 - k][1]
+            latest.append(min(latest[-1] - steps[-1 - k], closes))
+            promised.append(min(promised[-1] - steps[-1 - k], closes if closes < problem.horizon[1] else math.inf))
         latest.reverse()
+        promised.reverse()
         whole = (sum(leg[0] for leg in legs), sum(leg[1] for leg in legs), latest[0], earliest[-1])
         return [
             (
                 *(vehicle, k, stops[k], stops[k + 1], *legs[k], lengths[k]),
                 *(earliest[k] + stays[k], earliest[k + 1], latest[k + 1]),
-                *(busy[k] + stays[k], busy[-1] - busy[k + 1], earliest[k] - busy[k], *whole),
+                *(busy[k] + stays[k], busy[-1] - busy[k + 1], earliest[k] - busy[k], *whole, promised[k + 1]),
             )
             for k in range(len(legs))
         ]
@@ -91,7 +98,7 @@ class Gaps:
 
     def of_vehicles(self, value: Callable[[Vehicle], float]) -> Array:
         """One of its vehicle's values for each gap."""
-        return np.array([value(vehicle) for vehicle in self.problem.vehicles], np.float64)[self.vehicle]
+        return np.repeat([float(value(self.problem.vehicles[route.vehicle])) for route in self.routes], self._counts)
 
     def legs(self, sources: Array | int, targets: Array | int) -> Legs:
         """Travel by each gap's vehicle. Either side is one stop, or a stop for each gap."""
@@ -116,7 +123,7 @@ class Gaps:
 
     @cached_property
     def _profile(self) -> Array:
-        return np.array(self.problem.travel.vehicle_profiles, np.int64)[self.vehicle]
+        return np.repeat([self.problem.travel.vehicle_profiles[route.vehicle] for route in self.routes], self._counts)
 
     @cached_property
     def _multiple(self) -> Array:

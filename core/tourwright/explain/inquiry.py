@@ -4,6 +4,7 @@ A screen ranks the placements, an engine times the most promising, and the plugi
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from tourwright.assessment import DrivenRoute, assess
@@ -17,11 +18,12 @@ from tourwright.problem import Event, Plan, Problem, Route, Search, Undrivable
 from tourwright.run import Run
 from tourwright.search import choose_engine
 from tourwright.validation import Findings
+from tourwright.wire.messages import Message
 
 _PLACEMENTS_A_VEHICLE = 4
 _FEWEST_TRIALS, _MOST_TRIALS = 2, 12
 _MOST_CHANGES = 4
-_LONGEST_TRIAL = 10.0
+_SHORTEST_TRIAL, _LONGEST_TRIAL = 0.02, 10.0
 
 # Tracing roads would be slow, and nothing here reads the lines.
 _NO_POLYLINES = [Change((name,), False) for name in ("populate_polylines", "populate_transition_polylines")]
@@ -29,6 +31,7 @@ _NO_POLYLINES = [Change((name,), False) for name in ("populate_polylines", "popu
 
 class Fit(NamedTuple):
     vehicle: int
+    route: Message
     changes: list[Change]
     cost: float
     """What it adds to the plan's cost, before the penalty that it saves."""
@@ -43,6 +46,8 @@ class Outcome:
     limits: dict[int, tuple[str, ...]]
     """For each vehicle that has a free gap, what stops the shipment at its best placement there."""
     fit: Fit | None = None
+    alone_on: int | None = None
+    """With no fit, a vehicle that could serve it if it had nothing else to do."""
 
 
 class OutOfTime(Exception):
@@ -64,7 +69,6 @@ class Inquiry:
         active = sum(len(route.stops) > 2 for route in plan.routes)
         self._fleet_is_full = problem.max_active_vehicles is not None and active >= problem.max_active_vehicles
         self._costs: dict[int, float] = {}
-        self._longest_trial = 0.0
 
     def examine(self, shipment: int, seconds: float) -> Outcome:
         """`seconds` is its fair share of the time. It may take more for its first trials, but keeps the deadline."""
@@ -89,13 +93,22 @@ class Inquiry:
                     outcome.limits[candidate.vehicle] = ("lack of time",)
             elif result and candidate is best[candidate.vehicle]:
                 outcome.limits[candidate.vehicle] = tuple(dict.fromkeys((*candidate.limits, result)))
+        may_grow = self._plan.routes and not self._fleet_is_full
+        if outcome.fit is None and may_grow and self._deadline.remaining > _SHORTEST_TRIAL:
+            alone = self._empty.examine(shipment, 0).fit
+            outcome.alone_on = alone.vehicle if alone and not alone.changes else None
         return outcome
+
+    @cached_property
+    def _empty(self) -> "Inquiry":
+        empty = Inquiry(self._run, self._problem, Plan(), self._deadline)
+        empty._events = self._events
+        return empty
 
     def _try(self, shipment: int, candidate: Candidate) -> Fit | str | None:
         """Returns the fit or else, if it can be told, the rule that forbids it."""
-        if self._deadline.stopped or self._deadline.remaining <= self._longest_trial:
+        if self._deadline.stopped or self._deadline.remaining < _SHORTEST_TRIAL:
             raise OutOfTime
-        began = self._deadline.elapsed
         trial = Trial(self._run, self._problem, self._routes[candidate.vehicle], candidate, self._events)
         timed = self._time(trial.problem())
         if timed is None:
@@ -106,14 +119,12 @@ class Inquiry:
         if changes:
             with applied(changes, self._run.request):
                 driven = self._assess(route)
-        self._longest_trial = max(self._longest_trial / 2, self._deadline.elapsed - began)
         if broken := [breach.rule for breach in driven.breaches if breach.vehicle == route.vehicle]:
             return f"a further rule ({broken[0]})"
         if len(changes) > _MOST_CHANGES:
             return None
-        return Fit(
-            route.vehicle, changes, sum(driven.costs.values()) - self._cost(route.vehicle) + self._stretch(route)
-        )
+        cost = sum(driven.costs.values()) - self._cost(route.vehicle) + self._stretch(route)
+        return Fit(route.vehicle, _with_times(driven), changes, cost)
 
     def _time(self, problem: Problem) -> Route | None:
         deadline, engine = self._deadline, choose_engine(problem, self._run.settings)
@@ -146,3 +157,12 @@ class Inquiry:
 
         after = list({**self._driven, route.vehicle: route}.values())
         return self._problem.makespan_rate * (makespan(after) - makespan(self._plan.routes))
+
+
+def _with_times(route: DrivenRoute) -> Message:
+    message = route.message
+    message.vehicle_start_time.seconds, message.vehicle_end_time.seconds = route.times[0], route.times[-1]
+    for visit, time in zip(message.visits, route.times[1:-1], strict=True):
+        visit.start_time.seconds = time
+    message.ClearField("transitions")
+    return message

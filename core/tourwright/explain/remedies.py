@@ -41,13 +41,18 @@ def _admission(run: Run, route: DrivenRoute, shipment: int, fleet_is_full: bool)
 
 
 def _capacities(route: DrivenRoute) -> Iterator[Change]:
+    aboard = [transition.vehicle_loads for transition in route.message.transitions]
     for name, limit in sorted(route.spec.load_limits.items()):
-        loads = (transition.vehicle_loads for transition in route.message.transitions)
-        peak = max((load[name].amount for load in loads if name in load), default=0)
-        if limit.HasField("max_load") and (more := peak - limit.max_load) > 0:
-            words = f"{more:,} more capacity for {name} ({peak:,} instead of {limit.max_load:,})"
-            path = ("model", "vehicles", route.vehicle, "load_limits", name, "max_load")
-            yield Change(path, peak, words, more / max(1, limit.max_load))
+        levels = [loads[name].amount if name in loads else 0 for loads in aboard]
+        path = ("model", "vehicles", route.vehicle, "load_limits", name)
+        for holder, fields, level, what in (
+            (limit, ("max_load",), max(levels), "capacity"),
+            (limit.start_load_interval, ("start_load_interval", "max_"), levels[0], "room at the start"),
+            (limit.end_load_interval, ("end_load_interval", "max_"), levels[-1], "room at the end"),
+        ):
+            if holder.HasField(fields[-1]) and level > (most := getattr(holder, fields[-1])):
+                words = f"{level - most:,} more {what} for {name} ({level:,} instead of {most:,})"
+                yield Change((*path, *fields), level, words, (level - most) / max(1, most))
 
 
 def _windows(run: Run, route: DrivenRoute, shipment: int) -> Iterator[Change]:
@@ -58,7 +63,7 @@ def _windows(run: Run, route: DrivenRoute, shipment: int) -> Iterator[Change]:
         windows = requested_windows(run, stop)
         opens, closes = nearest = nearest_window(windows, time)
         index = windows.index(nearest)
-        path = ("model", *(step for part in site.path for step in part), site.windows_field, index)
+        path = ("model", *(step for part in site.path for step in part if step is not None), site.windows_field, index)
         if time < opens:
             bound = windows[index - 1][1] + 2 if index else first
             by = min(_whole_minutes(opens - time), opens - bound)

@@ -14,6 +14,7 @@ from tourwright.explain.gaps import Array, Gaps, Legs
 from tourwright.problem import UNREACHABLE, Route, Task
 
 HOUR = 3600
+_SECONDS_A_VISIT = 600
 
 # A shipment with more combinations of alternatives and windows than this is tried in the first of them only.
 _MOST_CHOICES = 24
@@ -126,15 +127,15 @@ class Screen:
             between = (gaps.head + _length(two.there))[last] - (gaps.head + gaps.length)[first]
             ride = np.maximum(np.where(together, hop, onward + between), last_opens - closes)
         squeeze = np.maximum(0, np.maximum(squeeze, start + leave - gaps.due[last]))
-        # Moving the shipment's own window is one change. Lack of time in the gap itself may take several.
-        crowded = (gaps.ready + gaps.length - gaps.due)[last] + busy > 0
+        # Moving the shipment's own window is one change, but making later visits late may take one for each of them.
+        knock_on = np.maximum(0, (gaps.ready + gaps.length - gaps.promised)[last] + busy)
 
         end = np.maximum(gaps.earliest_end[last], start + leave + gaps.tail[last])
         begin = np.minimum(gaps.latest_start[first], closes - reach - gaps.head[first])
         span = np.maximum((gaps.head + gaps.length + gaps.tail)[first] + busy, end - begin)
         excess = {
             "load limits": self._overload(task, choices),
-            "time windows": (late + squeeze) / HOUR + 0.5 * (crowded & (squeeze > 0)),
+            "time windows": (late + squeeze) / HOUR + (squeeze > 0) * knock_on / _SECONDS_A_VISIT,
             "the route duration limit": (span - self._most_span[first]) / HOUR,
             "the travel duration limit": (gaps.route_seconds[first] + seconds - self._most_travel[first]) / HOUR,
             "the distance limit": _beyond(gaps.route_meters[first] + meters, self._most_meters[first]),
@@ -161,7 +162,7 @@ class Screen:
             levels, (least, most) = self.gaps.levels(resource, paired), self._capacity(resource)
             if self.problem.resources[resource].kept_apart and not task.pickups:
                 least = least - shifts[-1]
-            lowest = np.min([level + shift for level, shift in zip(levels.lowest, shifts, strict=True)], axis=0)
+            lowest: Array = np.min([level + shift for level, shift in zip(levels.lowest, shifts, strict=True)], axis=0)
             highest = np.max([level + shift for level, shift in zip(levels.highest, shifts, strict=True)], axis=0)
             overload += _beyond(np.maximum(-lowest, least[first]) + highest, most[first])
         return overload

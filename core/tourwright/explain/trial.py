@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from tourwright.explain.gaps import nearest_window
 from tourwright.explain.remedies import requested_windows
 from tourwright.explain.screen import Candidate
@@ -18,6 +20,7 @@ from tourwright.problem import (
     Hinge,
     Lag,
     Lock,
+    Matrix,
     Order,
     Problem,
     Requirement,
@@ -55,19 +58,14 @@ class Trial:
         self._rate = 1 + 2 * (vehicle.span.rate + sum(hinge.rate for hinge in (*hinges, *vehicle.span.hinges)))
 
     def problem(self, ordered: bool = True) -> Problem:
-        whole, stops, travel = self._whole, self.stops, self._whole.travel
+        whole, stops = self._whole, self.stops
         delays = [whole.arcs.delay_of(source, target) for source, target in pairwise(stops)]
         problem = Problem(
             self._horizon,
             [self._stop(stop) for stop in stops],
             self._list_tasks(),
             [self._lifted_vehicle()],
-            Travel(
-                [travel.profiles[travel.vehicle_profiles[self._vehicle]]],
-                [0],
-                [travel.arrivals[stop] for stop in stops],
-                [travel.departures[stop] for stop in stops],
-            ),
+            self._travel(),
             whole.resources,
             arc_rules=[ArcRule([k], [k + 1], delay=delay) for k, delay in enumerate(delays) if delay],
         )
@@ -99,8 +97,16 @@ class Trial:
             yield "the unloading policy", replace(problem, vehicles=[replace(vehicle, order=Order.ANY)])
         if vehicle.pauses or vehicle.frequencies:
             yield "the break rule", replace(problem, vehicles=[replace(vehicle, pauses=[], frequencies=[])])
-        if any((one.start, one.end) != ((0, math.inf),) * 2 for one in vehicle.capacities.values()):
-            yield "the interval for its start or end load", replace(problem, vehicles=[replace(vehicle, capacities={})])
+
+    def _travel(self) -> Travel:
+        """Only the legs that matter: those of the route, and the direct ones that limits on detours refer to."""
+        stops, places = self.stops, list(range(len(self.stops)))
+        matrix = Matrix(np.zeros((len(stops), len(stops)), np.int32), np.zeros((len(stops), len(stops))))
+        direct = [(*task.pickups, *task.deliveries) for task in self._list_tasks() if task.ride_limit]
+        for source, target in (*pairwise(places), *(leg for leg in direct if len(leg) == 2)):
+            leg = self._whole.leg(self._vehicle, stops[source], stops[target])
+            matrix.seconds[source, target], matrix.meters[source, target] = leg
+        return Travel([matrix], [0], places, places)
 
     def _members(self, tasks: Sequence[int]) -> list[int]:
         return [self._tasks[task] for task in tasks if task in self._tasks]
@@ -157,11 +163,15 @@ class Trial:
         return replace(
             old,
             start=0,
+            travel_multiple=1.0,
             end=len(self.stops) - 1,
             span=replace(old.span, most=math.inf, hinges=(*old.span.hinges, *overtime)),
             travel=replace(old.travel, most=math.inf),
             distance=replace(old.distance, most=math.inf),
-            capacities={resource: replace(one, most=math.inf) for resource, one in old.capacities.items()},
+            capacities={
+                resource: replace(one, most=math.inf, start=(one.start[0], math.inf), end=(one.end[0], math.inf))
+                for resource, one in old.capacities.items()
+            },
             lock=Lock(tuple(range(1, len(self.stops) - 1)), closed=True),
         )
 

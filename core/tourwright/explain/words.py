@@ -13,6 +13,9 @@ from tourwright.wire.messages import Message, api
 
 _MOST_GROUPS = 3
 
+# Nothing else is worth saying of a vehicle that takes no shipment at all.
+_CLOSING = ("VEHICLE_IGNORED", "VEHICLE_ROUTE_IS_FULLY_SEQUENCE_CONSTRAINED")
+
 _REASONS = {
     "NO_VEHICLE": "the request has no vehicle",
     "DEMAND_EXCEEDS_VEHICLE_CAPACITY": "its {load} is over the load limit",
@@ -43,13 +46,21 @@ def from_reasons(model: Message, skipped: Message) -> list[str]:
 
 
 def from_obstacles(model: Message, obstacles: Sequence[Obstacle]) -> list[str]:
-    return [
-        sentence(f"{one.words} ({vehicles_named(model, one.vehicles)})" if one.vehicles else one.words)
-        for one in obstacles
-    ]
+    closed = {vehicle for one in obstacles if one.code in _CLOSING for vehicle in one.vehicles}
+    sentences = []
+    for one in obstacles:
+        if not one.vehicles:
+            sentences.append(sentence(one.words))
+        elif vehicles := [vehicle for vehicle in one.vehicles if one.code in _CLOSING or vehicle not in closed]:
+            sentences.append(sentence(f"{one.words} ({vehicles_named(model, vehicles)})"))
+    return sentences
 
 
 def left_out(shipment: Message) -> str:
+    if shipment.ignore:
+        return sentence(_REASONS["SHIPMENT_IGNORED"])
+    if shipment.HasField("penalty_cost") and not shipment.penalty_cost:
+        return sentence(_REASONS["ZERO_PENALTY_COST"])
     if shipment.HasField("penalty_cost"):
         return f"The search found no place for it that costs less than its penalty of {shipment.penalty_cost:,.2f}."
     return "The search found no place for it beside the other shipments."
@@ -68,7 +79,10 @@ def from_limits(model: Message, outcome: Outcome, obstacles: Sequence[Obstacle])
     parts = [f"by {listed(limits)} on {vehicles_named(model, vehicles)}" for limits, vehicles in largest[:_MOST_GROUPS]]
     if rest := sum(len(vehicles) for _, vehicles in largest[_MOST_GROUPS:]):
         parts.append(f"by a mix of limits on {rest:,} more")
-    return [f"As the routes stand, it is stopped {'; '.join(parts)}."] if parts else []
+    sentences = [f"As the routes stand, it is stopped {'; '.join(parts)}."] if parts else []
+    if outcome.alone_on is not None:
+        sentences.append(f"Another vehicle like {vehicle_name(model, outcome.alone_on)} could take it.")
+    return sentences
 
 
 def price_change(model: Message, shipment: int, fit: Fit) -> list[Change]:
@@ -86,7 +100,7 @@ def from_fit(model: Message, shipment: int, fit: Fit) -> Iterator[str]:
         vehicle_name(model, fit.vehicle),
         price_change(model, shipment, fit),
     )
-    cost, penalty = f"{max(0.0, fit.cost):,.2f}", f"its penalty of {spec.penalty_cost:,.2f}"
+    cost, penalty = f"{fit.cost:z,.2f}", f"its penalty of {spec.penalty_cost:,.2f}"
     if fit.changes:
         yield f"It would fit on {vehicle} with {listed([change.words for change in fit.changes])}."
         if dearer:

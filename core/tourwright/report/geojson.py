@@ -20,7 +20,7 @@ def write(plan: Itinerary, settings: Settings) -> str:
     features = [feature for tour in plan.tours for feature in _tour(tour, zone)]
     features += [
         _feature(
-            _point(point),
+            geometry,
             kind="skipped",
             shipment=one.name,
             shipment_index=one.shipment,
@@ -28,7 +28,7 @@ def write(plan: Itinerary, settings: Settings) -> str:
             explanation=one.words,
         )
         for one in plan.skipped
-        for point in one.points or [None]
+        for geometry in list(map(_point, one.points)) or [None]
     ]
     if features and not any(feature["geometry"] for feature in features):
         raise InvalidRequest("the request has no coordinates, so there is no GeoJSON of it; write .html or .csv")

@@ -47,6 +47,15 @@ function shape(tag, attributes, ...children) {
   return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+function tableRow(tag, attributes, ...cells) {
+  return element("tr", attributes, cells.map((cell) => element(tag, {}, cell)));
+}
+
+// The attributes that make a table's row a way to select.
+function choosing(choice) {
+  return { tabindex: 0, onclick: () => select(choice), onkeydown: (event) => event.key === "Enter" && select(choice) };
+}
+
 function show(node, ...children) {
   node.replaceChildren();
   fill(node, {}, children);

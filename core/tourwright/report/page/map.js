@@ -18,7 +18,14 @@ function drawMap() {
   for (const point of everything) point[1] -= 360 * Math.round((point[1] - meridian) / 360);
 
   const fit = (points) => map.fitBounds(points, { padding: [28, 28], maxZoom: 17, animate: false });
-  fit(everything);
+  // One skipped shipment far away must not shrink the routes to a dot.
+  const driven = plan.routes.flatMap(pointsOf);
+  const nearby = driven.length ? L.latLngBounds(driven).pad(0.5) : L.latLngBounds(everything);
+  const overview = everything.filter((point) => nearby.contains(point));
+  function frame({ route, skipped }) {
+    fit(route && pointsOf(route).length ? pointsOf(route) : [...overview, ...(skipped?.points ?? [])]);
+  }
+  frame(selection);
 
   const tip = (text) => () => element("span", {}, text);
   const isTerminal = (stop) => stop.shipment === null;
@@ -99,24 +106,23 @@ function drawMap() {
       pins.clear();
       if (route) drawRoute(route);
       for (const point of skipped?.points ?? []) pin(point, "×", "skipped").bindTooltip(tip(skipped.name));
-      if (!route && !skipped) fit(everything);
-      else if (route && !stop && pointsOf(route).length) fit(pointsOf(route));
+      // A stop that was chosen on the map stays under the pointer.
+      if (!stop && !skipped) frame(selection);
     }
     pins.get(before.stop)?.setZIndexOffset(0);
     markChosen(container, pins.get(stop)?.setZIndexOffset(1000).getElement());
     const wanted = stop?.point ? [stop.point] : (skipped?.points ?? []);
     if (!wanted.every((point) => map.getBounds().contains(point))) {
       if (stop) map.panTo(stop.point, { animate: false });
-      else fit(everything);
+      else frame(selection);
     }
   });
 
   // The timeline below takes its height later, and grows with the selection.
   new ResizeObserver(() => {
     map.invalidateSize({ animate: false });
-    const { route, stop } = selection;
-    if (stop?.point) map.panInside(stop.point, { padding: [28, 28], animate: false });
-    else fit(route && pointsOf(route).length ? pointsOf(route) : everything);
+    if (selection.stop?.point) map.panInside(selection.stop.point, { padding: [28, 28], animate: false });
+    else frame(selection);
   }).observe(container);
 }
 

@@ -33,16 +33,11 @@ function unpunctuality(stop) {
   return to && stop.start > to + 30 ? `${duration(stop.start - to)} late` : "";
 }
 
-function tableRow(tag, attributes, ...cells) {
-  return element("tr", attributes, cells.map((cell) => element(tag, {}, cell)));
-}
-
 function stopRow(route, stop, number) {
-  const choose = () => select({ route, stop });
   const off = unpunctuality(stop);
   return tableRow(
     "td",
-    { tabindex: 0, onclick: choose, onkeydown: (event) => event.key === "Enter" && choose() },
+    choosing({ route, stop }),
     stop.shipment === null ? "" : String(number),
     clock(stop.start, route.stops[0].start),
     [

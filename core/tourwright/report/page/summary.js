@@ -1,4 +1,4 @@
-// The plan as a whole: its totals, its skipped shipments, its costs and its warnings.
+// The plan as a whole: its totals, its vehicles, its skipped shipments, its costs and its warnings.
 
 function drawHeader() {
   const start = plan.routes.length ? smallest(plan.routes.map((route) => route.stops[0].start)) : plan.horizon[0];
@@ -14,6 +14,29 @@ function drawHeader() {
     total("Time on route", duration(plan.seconds)),
     total("Cost", money(plan.cost)),
   );
+}
+
+function drawFleet() {
+  function peak(route) {
+    const shares = route.loadTypes.flatMap((type, k) => (type.limit ? route.stops.map((stop) => stop.loads[k] / type.limit) : []));
+    return shares.length ? `${whole(100 * largest(shares))}%` : "";
+  }
+  const row = (route) =>
+    tableRow(
+      "td",
+      { ...choosing({ route }), style: `--color: ${route.color}`, title: route.name },
+      [element("span", { class: "dot" }), route.name],
+      whole(route.stops.length - 2),
+      distance(route.meters),
+      duration(route.seconds),
+      peak(route),
+      money(route.cost),
+    );
+  const heads = tableRow("th", {}, "Vehicles", "Visits", "Distance", "Time", plan.routes.some(peak) ? "Full" : "", "Cost");
+  show(byId("fleet"), element("thead", {}, heads), element("tbody", {}, plan.routes.map(row)));
+  const toggle = ({ route }) => (byId("fleet-card").hidden = Boolean(route) || !plan.routes.length);
+  toggle(selection);
+  onSelect(toggle);
 }
 
 function drawSkipped() {
@@ -64,6 +87,7 @@ function drawWarnings() {
 }
 
 drawHeader();
+drawFleet();
 drawSkipped();
 drawCosts(selection);
 onSelect(drawCosts);

@@ -1,0 +1,202 @@
+"""The page in a real browser. Every test also fails on a console error, and on a request that it did not expect."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.report.plans import city, morning, report
+from tourwright.report import Kind
+
+# Generous, for a loaded machine. Nothing waits this long unless it fails.
+PATIENCE = 60_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("the page is not tested, since no Chromium is on the PATH")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    page, path, faults = browser.new_page(viewport={"width": 1280, "height": 800}), tmp_path / "plan.html", []
+    page.set_default_timeout(PATIENCE)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda entry: entry.type in ("error", "warning") and faults.append(entry.text))
+
+    def opened(plan, tiles_seen=None, **settings):
+        def answer(route):
+            (faults if tiles_seen is None else tiles_seen).append(route.request.url)
+            route.fulfill(content_type="image/svg+xml", body="<svg xmlns='http://www.w3.org/2000/svg'/>")
+
+        page.route(lambda url: url != path.as_uri(), answer)
+        path.write_bytes(report(plan, Kind.PAGE, **settings))
+        page.goto(path.as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert faults == []
+
+
+def lane(page, name):
+    return page.locator(".lane").filter(has=page.get_by_role("button", name=name, exact=True))
+
+
+def middle(page, locator):
+    """Where something is, once the views have settled their sizes."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_the_overview_has_totals_vehicles_costs_and_skipped_shipments(show):
+    page = show(morning())
+    expect(page.locator("#totals dd")).to_contain_text(["3 of 4", "1", "2 of 3", "154.00"])
+    expect(page.locator("#fleet tbody tr").first.locator("td")).to_have_text(
+        ["Van", "3", "120 km", "3 h 30 min", "70%", "120.00"]
+    )
+    expect(page.locator("#costs .name")).to_have_text(["Distance", "Penalties for skipping", "Vehicles used"])
+    expect(page.locator("#costs .amount")).to_have_text(["120.00", "25.00", "9.00"])
+    expect(page.locator("#skipped")).to_have_text("Farmpenalty 25.00It is too heavy.")
+    expect(page.locator("#timeline .note")).to_have_text("Not used: Spare")
+
+
+def test_the_timeline_lays_out_travel_breaks_waits_and_delays(show):
+    page = show(morning())
+    van = lane(page, "Van")
+    ends = van.locator(".terminal").bounding_box()
+    hints = {
+        10: "travel, 08:00 – 08:20",
+        28: "break, 08:20 – 08:35",
+        40: "travel, 08:35 – 08:45",
+        50: "wait, 08:45 – 08:55",
+        56.5: "delay, 08:55 – 09:00",
+        75: "delivery Bakery, 09:00 – 09:30",
+        225: "break, 11:30 – 12:00",
+    }
+    for minute, hint in hints.items():
+        page.mouse.move(ends["x"] + ends["width"] * minute / 210, ends["y"] + 5)
+        expect(van).to_have_attribute("title", hint)
+
+
+def test_a_vehicle_chosen_in_one_view_shows_in_the_others(show):
+    page = show(morning())
+    page.locator("#fleet").get_by_text("Van").click()
+    expect(page.locator(".lane.chosen .name")).to_have_text("Van")
+    expect(page.locator(".lane.chosen .windows")).to_be_visible()
+    expect(page.locator(".pin")).to_have_text(["", "1", "2", "3"])
+    expect(page.locator("#loads")).to_have_text("kgpeak 7 of 10")
+    expect(page.locator("#costs .amount")).to_have_text(["120.00"])
+
+    lane(page, "Bike").get_by_role("button").click()
+    expect(page.locator("#stops tbody tr").nth(1)).to_contain_text("delivery shipment 2 15 min late")
+    expect(page.locator(".pin")).to_have_text(["", "1"])
+
+    page.keyboard.press("Escape")
+    expect(page.locator(".chosen, .pin")).to_have_count(0)
+    expect(page.locator("#route-card")).to_be_hidden()
+
+
+def test_a_stop_chosen_in_one_view_shows_in_the_others(show):
+    page = show(morning())
+    van = lane(page, "Van")
+
+    def expect_chosen(number, text):
+        expect(page.locator(".pin.chosen")).to_have_text(number)
+        expect(page.locator("#stops .chosen")).to_contain_text(text)
+        return middle(page, van.locator(".bars .mark"))[0]
+
+    visits = van.locator(".bars .visit").bounding_box()
+    page.mouse.click(visits["x"] + 10, visits["y"] + 5)
+    first = expect_chosen("1", "delivery Bakery")
+    page.locator(".pin", has_text="2").click()
+    second = expect_chosen("2", "pickup Flour")
+    page.locator("#stops tr", has_text="delivery Flour").click()
+    assert first < second < expect_chosen("3", "delivery Flour")
+    page.locator("#loads svg").click(position={"x": 100, "y": 20})
+    assert expect_chosen("1", "delivery Bakery") == first
+
+
+def test_the_map_leads_to_a_skipped_shipment_and_back(show):
+    page = show(morning())
+    page.locator("#skipped button").click()
+    farm = middle(page, page.locator(".pin.skipped"))
+    page.keyboard.press("Escape")
+    expect(page.locator("#skipped .chosen")).to_have_count(0)
+    page.mouse.click(*farm)
+    expect(page.locator("#skipped .chosen")).to_contain_text("Farm")
+
+
+def test_zooming_the_timeline_widens_it(show):
+    page = show(morning())
+    visits = lane(page, "Van").locator(".bars .visit")
+    before = visits.bounding_box()["width"]
+    page.get_by_label("Zoom the timeline in").click()
+    assert visits.bounding_box()["width"] == pytest.approx(2 * before, rel=0.05)
+
+
+def test_times_follow_the_zone_across_a_change_of_the_clocks(show):
+    """New York's clocks went from 2:00 to 3:00 at 7:00 UTC on 8 March 2026."""
+    asked, answer = morning()
+    asked["model"] |= {"global_start_time": "2026-03-07T00:00:00Z", "global_end_time": "2026-03-09T00:00:00Z"}
+    route = {"vehicle_start_time": "2026-03-08T06:30:00Z", "vehicle_end_time": "2026-03-08T08:00:00Z"}
+    answer = {"routes": [route | {"visits": [{"shipment_index": 3, "start_time": "2026-03-08T07:00:00Z"}]}]}
+    page = show((asked, answer), time_zone="America/New_York")
+    expect(page.locator("#period")).to_contain_text("8 Mar 2026, 01:30 – 04:00 · America/New_York")
+    expect(page.locator("#ticks span")).to_contain_text(["01:50", "03:00"])
+    assert "02:" not in page.locator("#ticks").inner_text()
+
+
+def test_labels_stay_text(show):
+    label = "</script><!--<img src=x onerror=alert(1)><b>&amp; $script 東京"
+    asked, answer = morning(bakery=label, van=label, farm=label)
+    asked["label"], answer["validation_errors"] = label, [{"error_message": label}]
+    page = show((asked, answer), words=label)
+    assert page.title() == label
+    page.locator(".lane .name").first.click()
+    page.locator(".pin", has_text="1").hover()
+    for place in ("h1", "#route-name", "#stops", "#skipped", "#costs-title", "#warnings", ".leaflet-tooltip"):
+        expect(page.locator(place).last).to_contain_text(label)
+    expect(page.locator("img, b")).to_have_count(0)
+
+
+def test_with_matrices_and_no_coordinates_the_map_is_left_out(show):
+    page = show(morning(places=range(6)))
+    lane(page, "Van").get_by_role("button").click()
+    expect(page.locator("#stops tbody tr")).to_have_count(7)
+    expect(page.locator("#map")).to_be_hidden()
+    assert page.evaluate("typeof L") == "undefined"
+
+
+def test_a_plan_with_no_route_shows_what_was_skipped(show):
+    page = show((morning()[0], {"skipped_shipments": [{"index": 3}]}))
+    page.locator("#skipped button").click()
+    expect(page.locator(".pin.skipped")).to_be_visible()
+    expect(page.locator("#timeline-card")).to_contain_text("No vehicle has a route")
+
+
+def test_tiles_are_fetched_when_asked_for(show):
+    seen = []
+    page = show(morning(), seen, tiles="http://127.0.0.1/{z}/{x}/{y}.png", tiles_credit="<b>© Us")
+    expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
+    assert seen
+    assert all(url.startswith("http://127.0.0.1/") for url in seen)
+    expect(page.locator(".leaflet-control-attribution")).to_have_text("<b>© Us")
+
+
+def test_five_thousand_stops_make_elements_by_the_vehicle_and_not_by_the_stop(show):
+    page = show(city(vehicles=100, stops=50))
+    expect(page.locator("#totals")).to_contain_text("5,000 of 5,000")
+    assert page.locator("*").count() < 3000
+    lane(page, "vehicle 99").get_by_role("button").click()
+    page.locator("#stops tr", has_text="shipment 4999").click()
+    expect(page.locator(".pin.chosen")).to_have_text("50")
+    expect(page.locator(".lane.chosen")).to_be_in_viewport()
