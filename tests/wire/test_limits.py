@@ -31,6 +31,13 @@ def test_a_flood_of_small_objects(format):
     assert "more than 30 objects" in refusal(data, format, max_objects=30)
 
 
+@pytest.mark.parametrize("format", [Format.JSON, Format.TEXT])
+def test_one_endless_list(format):
+    message = read({"model": {"durationDistanceMatrixSrcTags": ["a"] * 31}})
+    assert read(write_message(message, format), max_objects=31) == message
+    assert "values in one list" in refusal(write_message(message, format), max_objects=30)
+
+
 def test_a_model_that_is_too_large_has_googles_code():
     with pytest.raises(InvalidRequest) as caught:
         read({"model": MODEL}, max_vehicles=1)

@@ -51,7 +51,7 @@ class _Parser:
         self.tallies = limits.model_tallies(settings)
         self.objects = limits.Tally(limits.MAX_OBJECTS, settings)
         self.cells = limits.Tally(limits.MAX_MATRIX_CELLS, settings)
-        self.deepest = settings[limits.MAX_NESTING]
+        self.deepest, self.longest = settings[limits.MAX_NESTING], settings[limits.MAX_OBJECTS]
         self._matches = _TOKEN.finditer(text)
         self._taken = self._next = next(self._matches)
         self.token = self._next[1]
@@ -116,6 +116,8 @@ class _Parser:
             for _ in self._elements():
                 if slot.name in self.tallies:
                     self.tallies[slot.name].add()
+                if len(elements) >= self.longest:
+                    raise limits.TooLarge(limits.MAX_OBJECTS, self.settings)
                 try:
                     elements.append(self._value(slot.field, depth))
                 except Misfit as misfit:

@@ -17,7 +17,7 @@ from tourwright.wire.values import Misfit, expected
 _LONGEST_FLAT = 4 << 20
 _SPACE = re.compile(r"[ \t\r\n]*")
 _STRING = re.compile(rb'"[^"]*"?')
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _CAUSES = {
     re.compile(r"\Z"): "the text ends too soon",
@@ -112,15 +112,18 @@ class Cursor:
 
 
 def _check_outline(text: str, settings: Settings) -> None:
-    """Holds the brackets outside of strings against the limits, before any object is built."""
+    """Holds the brackets and commas outside of strings against the limits, before any object is built."""
     data = text.encode(errors="replace")
     if b"\\" in data:
         data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
     outline = data.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
     del data
-    # Each string that is left holds a bracket. Counting them too bounds the work of taking them out.
+    # Each string that is left holds a bracket or a comma. Counting them too bounds the work of taking them out.
     limits.check(limits.MAX_OBJECTS, outline.count(b'"') // 2, settings)
-    steps = _STRING.sub(b"", outline).translate(_STEPS)
+    outline = _STRING.sub(b"", outline)
+    if len(outline) > settings[limits.MAX_OBJECTS] and b"," * settings[limits.MAX_OBJECTS] in outline:
+        raise limits.TooLarge(limits.MAX_OBJECTS, settings)
+    steps = outline.translate(_STEPS, b",")
     limits.check(limits.MAX_OBJECTS, max(steps.count(1), steps.count(255)), settings)
     depths = np.frombuffer(steps, np.int8).cumsum(dtype=np.int32)
     limits.check(limits.MAX_NESTING, int(depths.max(initial=0)), settings)

@@ -6,7 +6,7 @@ from tourwright.validation import Code, Finding
 
 MAX_BYTES = Setting("max_bytes", 256 << 20, whole(1), "the most bytes in a request, also once unzipped")
 MAX_NESTING = Setting("max_nesting", 32, whole(1, 100), "the most levels of objects and lists inside one another")
-MAX_OBJECTS = Setting("max_objects", 5_000_000, whole(1), "the most objects and lists in a request")
+MAX_OBJECTS = Setting("max_objects", 5_000_000, whole(1), "the most objects and lists, or values in one list")
 MAX_SHIPMENTS = Setting("max_shipments", 50_000, whole(1), "the most shipments in a request")
 MAX_VEHICLES = Setting("max_vehicles", 10_000, whole(1), "the most vehicles in a request")
 MAX_MATRIX_CELLS = Setting("max_matrix_cells", 25_000_000, whole(1), "the most cells in all of a request's matrices")
@@ -16,7 +16,7 @@ LIMITS = (MAX_BYTES, MAX_NESTING, MAX_OBJECTS, MAX_SHIPMENTS, MAX_VEHICLES, MAX_
 _UNITS = {
     MAX_BYTES: "bytes",
     MAX_NESTING: "levels of nesting",
-    MAX_OBJECTS: "objects and lists",
+    MAX_OBJECTS: "objects and lists, or values in one list",
     MAX_SHIPMENTS: "shipments",
     MAX_VEHICLES: "vehicles",
     MAX_MATRIX_CELLS: "matrix cells",
