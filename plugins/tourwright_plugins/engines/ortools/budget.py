@@ -24,3 +24,7 @@ class Budget:
         """Keeps `seconds` back for a later step, but never more than half of what is left."""
         left = max(0.0, self.seconds)
         return self if math.isinf(left) else replace(self, ends=self.ends - min(seconds, left / 2))
+
+    def share(self, fraction: float) -> "Budget":
+        """The first part of what is left."""
+        return replace(self, ends=time.monotonic() + fraction * self.seconds)

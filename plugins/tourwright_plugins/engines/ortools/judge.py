@@ -116,7 +116,7 @@ class Judge:
         while True:
             routes = []
             for group in dict.fromkeys(groups.values()):
-                inner = ()
+                inner: tuple[Link, ...] = ()
                 if any(owner[first] in group for first, _, _ in joined):
                     inner = tuple(link for link in links if owner[link[0]] in group and owner[link[1]] in group)
                 if (timed := self._times(group, inner, False)) is None:

@@ -2,19 +2,20 @@
 
 import heapq
 import random
-from collections.abc import Iterator
-from itertools import combinations_with_replacement, product
+from itertools import islice
 
 from tourwright_plugins.engines.ortools.budget import Budget
-from tourwright_plugins.engines.ortools.judge import Judge, Verdict
+from tourwright_plugins.engines.ortools.insertion import inserted_at_random, shortest_insertions
+from tourwright_plugins.engines.ortools.judge import Draft, Judge, Verdict
 from tourwright_plugins.engines.ortools.repair import locked_tasks, without
-from tourwright_plugins.engines.ortools.sequence import Visits
+from tourwright_plugins.engines.ortools.sequence import Trip
 
 # Of a task's insertions, this many of the shortest are checked, and of those that pass this many are timed.
 MOST_TRACED = 300
 MOST_TIMED = 12
 
 MOST_MOVED = 4
+LEVELLING = 1e-3
 
 # How often a round builds on a plan that is worse, to leave a local optimum.
 WANDERING = 0.2
@@ -38,7 +39,7 @@ class Polisher:
         """Inserts each skipped task that pays, the mandatory ones first."""
         for task in sorted(plan.skipped, key=lambda task: self._problem.tasks[task].penalty is not None):
             if task in self._vehicles and not self._budget.spent:
-                plan = self._insert(plan, task, plan) or plan
+                plan = self._insert(plan, task, plan, hasty=True) or plan
         return plan
 
     def improve(self, best: Verdict, rounds: float) -> Verdict:
@@ -61,8 +62,7 @@ class Polisher:
         blind = self._random.choice([0, self._random.randint(0, len(tasks))])
         for task in tasks[:blind]:
             vehicle = self._random.choice(self._vehicles[task])
-            options = list(self._insertions(vehicle, draft.get(vehicle, ()), task))
-            draft[vehicle] = _inserted(draft.get(vehicle, ()), *self._random.choice(options)[2:])
+            draft[vehicle] = inserted_at_random(self._problem, vehicle, draft.get(vehicle, ()), task, self._random)
         found = self._judge.verdict(draft)
         if found is None:
             return None
@@ -71,41 +71,23 @@ class Polisher:
             found = self._insert(found, task, None if eager else found) or found
         return found
 
-    def _insert(self, plan: Verdict, task: int, rival: Verdict | None) -> Verdict | None:
-        """Returns the plan with the task in its best place, if that beats `rival`."""
-        judge, draft, traced = self._judge, plan.draft, []
-        options = (each for k in self._vehicles[task] for each in self._insertions(k, draft.get(k, ()), task))
-        for _, vehicle, stops, places in heapq.nsmallest(MOST_TRACED, options):
-            before = draft.get(vehicle, ())
-            if trip := judge.trace(vehicle, visits := _inserted(before, stops, places)):
-                old = judge.trace(vehicle, before) if before or self._problem.vehicles[vehicle].used_if_empty else None
-                traced.append((trip.bound - (old.bound if old else 0.0), len(traced), vehicle, visits))
-        best = None
-        for _, _, vehicle, visits in heapq.nsmallest(MOST_TIMED, traced):
-            if not self._budget.spent:
-                best = judge.verdict({**draft, vehicle: visits}, best or rival) or best
+    def _insert(self, plan: Verdict, task: int, rival: Verdict | None, *, hasty: bool = False) -> Verdict | None:
+        """Returns the plan with the task in its best place, or if `hasty` in a good one, provided it beats `rival`."""
+        draft, best = plan.draft, None
+        last = max((route.times[-1] for route in plan.routes), default=self._problem.horizon[0])
+        nearest = (shortest_insertions(self._judge, k, draft.get(k, ()), task) for k in self._vehicles[task])
+        options = islice(heapq.merge(*nearest), MOST_TRACED)
+        trips = (self._judge.trace(each.vehicle, each.into(draft.get(each.vehicle, ()))) for each in options)
+        sound = islice(filter(None, trips), MOST_TIMED if hasty else None)
+        for trip in heapq.nsmallest(MOST_TIMED, sound, key=lambda trip: self._added_cost(draft, trip, last)):
+            if self._budget.spent or (hasty and best):
+                break
+            best = self._judge.verdict({**draft, trip.vehicle: tuple(trip.stops[1:-1])}, best or rival) or best
         return best
 
-    def _insertions(self, index: int, visits: Visits, task: int) -> Iterator[tuple[int, int, Visits, tuple[int, ...]]]:
-        """Yields roughly the added travel, the vehicle, the task's chosen stops, and the places that they take."""
-        problem, vehicle = self._problem, self._problem.vehicles[index]
-        route, places = [vehicle.start, *visits, vehicle.end], range(len(vehicle.lock.prefix), len(visits) + 1)
-        sides = [side for side in (problem.tasks[task].pickups, problem.tasks[task].deliveries) if side]
-
-        def seconds(source: int, target: int) -> int:
-            return problem.travel.leg(index, source, target)[0]
-
-        detours = {
-            (stop, k): seconds(route[k], stop) + seconds(stop, route[k + 1]) - seconds(route[k], route[k + 1])
-            for side in sides
-            for stop in side
-            for k in places
-        }
-        for stops, chosen in product(product(*sides), combinations_with_replacement(places, len(sides))):
-            yield sum(detours[each] for each in zip(stops, chosen, strict=True)), index, stops, chosen
-
-
-def _inserted(visits: Visits, stops: Visits, places: tuple[int, ...]) -> Visits:
-    for stop, place in zip(stops[::-1], places[::-1], strict=True):
-        visits = (*visits[:place], stop, *visits[place:])
-    return visits
+    def _added_cost(self, draft: Draft, trip: Trip, last: int) -> float:
+        """An estimate. Even before the plan's `last` end, a route that ends sooner is preferred, to level them."""
+        before, later = draft.get(trip.vehicle, ()), trip.earliest[-1] - last
+        driven = before or self._problem.vehicles[trip.vehicle].used_if_empty
+        old = self._judge.trace(trip.vehicle, before) if driven else None
+        return trip.bound - (old.bound if old else 0.0) + self._problem.makespan_rate * max(later, LEVELLING * later)

@@ -10,13 +10,18 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from tourwright.problem import Problem, Progress
 from tourwright_plugins.engines.ortools.budget import Budget
 from tourwright_plugins.engines.ortools.judge import Draft
-from tourwright_plugins.engines.ortools.routing import OutOfTime, Routing
+from tourwright_plugins.engines.ortools.routing import Routing
 from tourwright_plugins.engines.ortools.rules import add_rules
 
 # Under a budget of rounds, the library may consult its limit this often for each, which is about once a move.
 CHECKS_PER_ROUND = 10
 
 REPORT_SECONDS = 0.2
+
+# Weighing all insertions at each step gives a better first plan, but takes too long for more visits than this.
+MOST_FOR_GLOBAL_INSERTION = 400
+
+MOST_FOR_EXACT_TIMES = 12
 
 # The library's limits on time must be finite.
 LONGEST_SECONDS = 1e6
@@ -66,49 +71,61 @@ class _Watch:
         return Progress(cost + sum(problem.tasks[k].penalty or 0.0 for k in left_out), len(problem.tasks) - len(served))
 
 
-def search_routes(
-    problem: Problem, vehicles: Sequence[int], tasks: Sequence[int], start: Draft, budget: Budget
-) -> Found | None:
-    """Returns None if the library finds no plan in time."""
-    try:
-        routing = Routing(problem, vehicles, tasks, budget)
+class Library:
+    """The routing library with a problem's model in it. Building one may raise OutOfTime."""
+
+    def __init__(
+        self, problem: Problem, vehicles: Sequence[int], tasks: Sequence[int], start: Draft, budget: Budget
+    ) -> None:
+        routing = self._routing = Routing(problem, vehicles, tasks, budget)
         add_rules(routing, start)
-    except OutOfTime:
-        return None
-    model, watch = routing.model, _Watch(routing, budget)
-    routing.solver.ReSeed(budget.search.seed % 2**31)
-    model.AddSearchMonitor(routing.solver.CustomLimit(watch.over))
-    model.AddAtSolutionCallback(watch.found)
-    model.CloseModelWithParameters(_parameters(budget))
+        self._watch = _Watch(routing, budget)
+        routing.solver.ReSeed(budget.search.seed % 2**31)
+        routing.model.AddSearchMonitor(routing.solver.CustomLimit(self._watch.over))
+        routing.model.AddAtSolutionCallback(self._watch.found)
+        routing.model.CloseModelWithParameters(self._parameters(budget))
 
-    def run(assignment: Any) -> Any:
-        if budget.spent or watch.error:
-            return assignment
-        return model.SolveFromAssignmentWithParameters(assignment, _parameters(budget)) or assignment
+    def construct(self, budget: Budget) -> Found | None:
+        """A first plan, if the library finds one in time."""
+        parameters = self._parameters(budget)
+        parameters.solution_limit = 1
+        return None if budget.spent else self._read(self._routing.model.SolveWithParameters(parameters))
 
-    warm = any(
-        len(route.stops) > len(problem.vehicles[route.vehicle].lock.prefix) + 2 for route in problem.first_plan.routes
-    )
-    solution = run(routing.assignment(start) if warm else None)
-    if not solution and not budget.spent and (assignment := routing.assignment(start)):
-        solution = run(assignment)
-    if watch.error:
-        raise watch.error
-    if not solution:
-        return None
-    times = {stop: solution.Min(routing.time.CumulVar(routing.index(stop))) for stop in routing.stops}
-    return Found(routing.draft(solution.Value), {stop: problem.horizon[0] + at for stop, at in times.items()})
+    def improve(self, draft: Draft, budget: Budget) -> Found | None:
+        """Returns None if the model refuses the draft, or the time is up."""
+        model = self._routing.model
+        if budget.spent:
+            return None
+        if not (assignment := self._routing.assignment(draft)):
+            return self._read(None)
+        return self._read(model.SolveFromAssignmentWithParameters(assignment, self._parameters(budget)))
 
+    def _read(self, solution: Any) -> Found | None:
+        if self._watch.error:
+            raise self._watch.error
+        if not solution:
+            return None
+        routing, origin = self._routing, self._routing.problem.horizon[0]
+        times = {stop: origin + solution.Min(routing.time.CumulVar(routing.index(stop))) for stop in routing.stops}
+        return Found(routing.draft(solution.Value), times)
 
-def _parameters(budget: Budget) -> Any:
-    parameters, search = pywrapcp.DefaultRoutingSearchParameters(), budget.search
-    parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.LOCAL_CHEAPEST_INSERTION
-    styles = routing_enums_pb2.LocalSearchMetaheuristic
-    guided = search.thorough or search.rounds is not None
-    parameters.local_search_metaheuristic = styles.GUIDED_LOCAL_SEARCH if guided else styles.GREEDY_DESCENT
-    # Small models would otherwise go to CP-SAT's routing model, which knows few of the rules.
-    parameters.fallback_to_cp_sat_size_threshold = 0
-    parameters.time_limit.FromMilliseconds(max(1, int(1000 * min(budget.seconds, LONGEST_SECONDS))))
-    if search.rounds is not None:
-        parameters.lns_time_limit.CopyFrom(parameters.time_limit)
-    return parameters
+    def _parameters(self, budget: Budget) -> Any:
+        parameters, search, routing = pywrapcp.DefaultRoutingSearchParameters(), budget.search, self._routing
+        first, styles = routing_enums_pb2.FirstSolutionStrategy, routing_enums_pb2.LocalSearchMetaheuristic
+        small = len(routing.visits) <= MOST_FOR_GLOBAL_INSERTION
+        parameters.first_solution_strategy = (
+            first.PARALLEL_CHEAPEST_INSERTION if small else first.LOCAL_CHEAPEST_INSERTION
+        )
+        guided = search.thorough or search.rounds is not None
+        parameters.local_search_metaheuristic = styles.GUIDED_LOCAL_SEARCH if guided else styles.GREEDY_DESCENT
+        # With pauses or squares the library would solve an integer program for each move, 6 to 20 times slower.
+        # The judge times the plan anyway, unless a plugin's rule makes the library's times final.
+        slow = any(each.pauses or each.span.squares or each.travel.squares for each in routing.fleet)
+        rough = slow and len(routing.visits) > MOST_FOR_EXACT_TIMES and not routing.problem.extensions
+        parameters.disable_scheduling_beware_this_may_degrade_performance = rough
+        # Small models would otherwise go to CP-SAT's routing model, which knows few of the rules.
+        parameters.fallback_to_cp_sat_size_threshold = 0
+        parameters.time_limit.FromMilliseconds(max(1, int(1000 * min(budget.seconds, LONGEST_SECONDS))))
+        if search.rounds is not None:
+            parameters.lns_time_limit.CopyFrom(parameters.time_limit)
+        return parameters

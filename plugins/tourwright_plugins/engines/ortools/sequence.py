@@ -28,6 +28,8 @@ class Trip:
     gaps: list[int]
     """The least time from each stop's start to the next one's."""
     earliest: list[int]
+    latest: list[int]
+    """Bounds on each stop's start, from the windows alone."""
     ride_limits: list[tuple[int, int, int]]
     """A pickup's position, its delivery's, and the most time between them."""
     travel: int
@@ -105,7 +107,8 @@ def trace(problem: Problem, index: int, visits: Visits) -> Trip | None:
         cost += sum(problem.arcs.cost_of(*arc, leg[1]) for arc, leg in zip(arcs, legs, strict=True))
     lateness = sum(excess_cost(stop.late, time) for stop, time in zip(stops, earliest, strict=True) if stop.late)
     bound = cost + lateness + total_cost(vehicle.span, sum(gaps))
-    return Trip(index, route, durations, delays, gaps, earliest, ride_limits, travel, cost, bound)
+    latest = latest_times(stops, gaps, problem.horizon[1])
+    return Trip(index, route, durations, delays, gaps, earliest, latest, ride_limits, travel, cost, bound)
 
 
 def _rides(problem: Problem, vehicle: int, stops: Sequence[Stop]) -> Rides | None:

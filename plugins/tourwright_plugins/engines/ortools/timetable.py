@@ -6,17 +6,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ortools.sat.python import cp_model
-
 from tourwright.problem import Frequency, Problem, Route, Vehicle
-from tourwright_plugins.engines.ortools.sequence import Trip, latest_times
+from tourwright_plugins.engines.ortools.sat import Model, Solution
+from tourwright_plugins.engines.ortools.sequence import Trip
 
 # A rate per hour or square hour with a few decimals becomes a whole number, so that ties stay ties.
 FINEST_SCALE = 3600**2 * 10**6
 LARGEST_OBJECTIVE = 2**58
-
-# CP-SAT's own measure of work, roughly seconds. It bounds a solve that the clock does not.
-MOST_WORK = 5.0
 
 
 class _Rest(NamedTuple):
@@ -36,7 +32,7 @@ class Timetable:
         links: Sequence[tuple[int, int, int]],
         improve: Sequence[Route],
     ) -> None:
-        self._problem, self._trips, self._model = problem, trips, cp_model.CpModel()
+        self._problem, self._trips, self._model = problem, trips, Model()
         self._origin, self._horizon = problem.horizon[0], problem.horizon[1] - problem.horizon[0]
         self._times: dict[int, Any] = {}
         self._rests: dict[int, list[_Rest]] = {}
@@ -56,43 +52,27 @@ class Timetable:
             scale = FINEST_SCALE / 10 ** math.ceil(math.log10(max(1.0, most * FINEST_SCALE / LARGEST_OBJECTIVE)))
             weights = [round(rate * scale) for rate, _, _ in self._costs]
             divisor = math.gcd(*weights) or 1
-            cost = sum(weight // divisor * term for weight, (_, term, _) in zip(weights, self._costs, strict=True))
-            if not (solver := self._minimize(cost, ends)):
+            cost = sum(
+                max(1, weight // divisor) * term for weight, (_, term, _) in zip(weights, self._costs, strict=True)
+            )
+            if not (value := model.minimize(cost, seconds)):
                 return None
-            routes = self._read(solver)
-            model.add(cost <= solver.value(cost))
-            model.clear_hints()
-            for index, value in enumerate(solver.response_proto.solution):
-                model.add_hint(model.get_int_var_from_proto_index(index), value)
+            routes = self._read(value)
+            model.add(cost <= value(cost))
         # Early stops matter most, then short pauses, then early pauses.
         rests = [rest for rests in self._rests.values() for rest in rests]
         weight = max(map(len, self._rests.values())) + 1
         delay = sum(weight * rest.length + rest.start for rest in rests) + weight**2 * sum(self._times.values())
-        solver = self._minimize(delay, ends)
-        return self._read(solver) if solver else routes
+        value = model.minimize(delay, ends - time.monotonic())
+        return self._read(value) if value else routes
 
-    def _minimize(self, objective: Any, ends: float) -> Any:
-        self._model.minimize(objective)
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 1
-        solver.parameters.linearization_level = 2
-        solver.parameters.cp_model_probing_level = 0
-        solver.parameters.symmetry_level = 0
-        solver.parameters.catch_sigint_signal = False
-        solver.parameters.max_deterministic_time = MOST_WORK
-        solver.parameters.max_time_in_seconds = max(0.0, ends - time.monotonic())
-        return solver if solver.solve(self._model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
-
-    def _read(self, solver: Any) -> list[Route]:
+    def _read(self, value: Solution) -> list[Route]:
         return [
             Route(
                 trip.vehicle,
                 trip.stops,
-                [self._origin + solver.value(self._times[stop]) for stop in trip.stops],
-                [
-                    (self._origin + solver.value(at), solver.value(length))
-                    for at, length, _ in self._rests[trip.vehicle]
-                ],
+                [self._origin + value(self._times[stop]) for stop in trip.stops],
+                [(self._origin + value(at), value(length)) for at, length, _ in self._rests[trip.vehicle]],
             )
             for trip in self._trips
         ]
@@ -100,18 +80,17 @@ class Timetable:
     def _add_trip(self, trip: Trip) -> None:
         model, origin, vehicle = self._model, self._origin, self._problem.vehicles[trip.vehicle]
         stops = [self._problem.stops[stop] for stop in trip.stops]
-        latest = latest_times(stops, trip.gaps, self._problem.horizon[1])
-        for index, stop, first, last in zip(trip.stops, stops, trip.earliest, latest, strict=True):
+        for index, stop, first, last in zip(trip.stops, stops, trip.earliest, trip.latest, strict=True):
             windows = [
                 [max(a, first) - origin, min(b, last) - origin] for a, b in stop.windows if first <= b and a <= last
             ]
-            at = self._times[index] = model.new_int_var_from_domain(cp_model.Domain.from_intervals(windows), "")
+            at = self._times[index] = model.variable_within(windows)
             for soft, rate in stop.early:
                 self._pay_excess(rate, round(soft) - origin - at, round(soft) - first)
             for soft, rate in stop.late:
                 self._pay_excess(rate, at + origin - round(soft), last - round(soft))
         times = [self._times[stop] for stop in trip.stops]
-        resting = self._add_pauses(trip, vehicle, times, latest)
+        resting = self._add_pauses(trip, vehicle, times)
         for (before, after), gap, rest in zip(pairwise(times), trip.gaps, resting, strict=True):
             model.add(after >= before + gap + rest)
         for pickup, delivery, most in trip.ride_limits:
@@ -119,8 +98,8 @@ class Timetable:
         for frequency in vehicle.frequencies:
             self._add_frequency(frequency, times[0], times[-1], self._rests[trip.vehicle])
 
-        longest = int(min(vehicle.span.most, latest[-1] - trip.earliest[0]))
-        span = model.new_int_var(sum(trip.gaps), longest, "")
+        longest = int(min(vehicle.span.most, trip.latest[-1] - trip.earliest[0]))
+        span = model.variable(sum(trip.gaps), longest)
         model.add(span == times[-1] - times[0])
         if vehicle.span.rate:
             self._costs.append((vehicle.span.rate, span, longest))
@@ -132,39 +111,38 @@ class Timetable:
     def _pay_excess(self, rate: float, excess: Any, most: int, *, squared: bool = False) -> None:
         if most <= 0 or not rate:
             return
-        paid = self._model.new_int_var(0, most, "")
+        paid = self._model.variable(0, most)
         self._model.add(paid >= excess)
         if squared:
-            root, paid, most = paid, self._model.new_int_var(0, most**2, ""), most**2
-            self._model.add_multiplication_equality(paid, [root, root])
+            paid, most = self._model.square(paid, most), most**2
         self._costs.append((rate, paid, most))
 
-    def _add_pauses(self, trip: Trip, vehicle: Vehicle, times: Sequence[Any], latest: Sequence[int]) -> list[Any]:
+    def _add_pauses(self, trip: Trip, vehicle: Vehicle, times: Sequence[Any]) -> list[Any]:
         """Puts each pause in a slot: slot `k` ends at position `k`. Returns the time that each leg gives to pauses."""
         model, count = self._model, len(times)
         rests = self._rests[trip.vehicle] = []
         resting: list[Any] = [0] * (count - 1)
         for earliest, last, least in vehicle.pauses:
             most = max(least, self._problem.horizon[1] - earliest) if vehicle.frequencies else least
-            start = model.new_int_var(earliest - self._origin, last - self._origin, "")
-            length = model.new_int_var(least, most, "")
+            start = model.variable(earliest - self._origin, last - self._origin)
+            length = model.variable(least, most)
             slots = {}
             for k in range(count + 1):
                 too_late = k > 0 and trip.earliest[k - 1] + trip.durations[k - 1] > last
-                if too_late or (k < count and earliest + least > latest[k]):
+                if too_late or (k < count and earliest + least > trip.latest[k]):
                     continue
-                chosen = slots[k] = model.new_bool_var("")
+                chosen = slots[k] = model.variable(0, 1)
                 if k > 0:
-                    model.add(start >= times[k - 1] + trip.durations[k - 1]).only_enforce_if(chosen)
+                    model.add(start >= times[k - 1] + trip.durations[k - 1], when=chosen)
                 if k < count:
-                    model.add(start + length <= times[k] - (trip.delays[k - 1] if k else 0)).only_enforce_if(chosen)
+                    model.add(start + length <= times[k] - (trip.delays[k - 1] if k else 0), when=chosen)
                 if 0 < k < count:
                     resting[k - 1] += least * chosen
                     if most > least:
-                        longer = model.new_int_var(0, most - least, "")
-                        model.add(longer >= length - least).only_enforce_if(chosen)
+                        longer = model.variable(0, most - least)
+                        model.add(longer >= length - least, when=chosen)
                         resting[k - 1] += longer
-            model.add_exactly_one(slots.values())
+            model.add(sum(slots.values(), model.variable(0, 0)) == 1)  # With no slot, this is unsatisfiable.
             if rests:
                 model.add(start >= rests[-1].start + rests[-1].length)
             rests.append(_Rest(start, length, sum(chosen for k, chosen in slots.items() if 0 < k < count)))
@@ -173,24 +151,24 @@ class Timetable:
     def _add_frequency(self, frequency: Frequency, start: Any, end: Any, rests: Sequence[_Rest]) -> None:
         model, since = self._model, start
         for rest in rests:
-            counts, rested = model.new_bool_var(""), model.new_int_var(0, self._horizon, "")
+            counts, rested = model.variable(0, 1), model.variable(0, self._horizon)
             model.add(counts <= rest.inside)
-            model.add(rest.length >= frequency.duration).only_enforce_if(counts)
-            model.add(rest.start <= since + frequency.gap).only_enforce_if(counts)
-            model.add(rested == rest.start + rest.length).only_enforce_if(counts)
-            model.add(rested == since).only_enforce_if(~counts)
+            model.add(rest.length >= frequency.duration, when=counts)
+            model.add(rest.start <= since + frequency.gap, when=counts)
+            model.add(rested == rest.start + rest.length, when=counts)
+            model.add(rested == since, when=~counts)
             since = rested
         model.add(end <= since + frequency.gap)
 
     def _add_makespan(self, routes: Sequence[Route]) -> None:
         model = self._model
-        first, last = (model.new_int_var(0, self._horizon, "") for _ in range(2))
+        first, last = (model.variable(0, self._horizon) for _ in range(2))
         self._costs.append((self._problem.makespan_rate, last - first, 2 * self._horizon))
         for route in routes:
             model.add(first <= self._times[route.stops[0]])
             model.add(last >= self._times[route.stops[-1]])
             for stop, at in zip(route.stops, route.times, strict=True):
-                model.add_hint(self._times[stop], at - self._origin)
+                model.hint(self._times[stop], at - self._origin)
             for rest, (at, length) in zip(self._rests[route.vehicle], route.pauses, strict=True):
-                model.add_hint(rest.start, at - self._origin)
-                model.add_hint(rest.length, length)
+                model.hint(rest.start, at - self._origin)
+                model.hint(rest.length, length)

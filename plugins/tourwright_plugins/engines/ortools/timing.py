@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from tourwright.problem import Problem, Route
 from tourwright_plugins.engines.ortools.sequence import Trip, earliest_times, excess_cost, latest_times, total_cost
+from tourwright_plugins.engines.ortools.timetable import Timetable
 
 Link = tuple[int, int, int]
 """Two stops, and the least time from the first one's start to the second one's."""
@@ -32,9 +33,6 @@ def cheapest_times(
     """
     if len(trips) == 1 and not links and not improve and (route := _by_arithmetic(problem, trips[0])):
         return [route]
-    # CP-SAT's package takes half a second to import, and most routes never need it.
-    from tourwright_plugins.engines.ortools.timetable import Timetable
-
     return Timetable(problem, trips, links, improve).solve(seconds)
 
 

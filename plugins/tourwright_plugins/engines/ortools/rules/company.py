@@ -42,7 +42,8 @@ def add_requirements(routing: Routing) -> None:
 
 def _on_the_route(routing: Routing, name: str, rule: Requirement) -> None:
     """A balance must not end lower than it starts: each dependent takes one, and any provider pays for them all."""
-    model, count, changes = routing.model, len(rule.dependents), {}
+    model, count = routing.model, len(rule.dependents)
+    changes: dict[int, int] = {}
     for tasks, change in ((rule.dependents, -1), (rule.providers, count)):
         for pickups, deliveries in map(routing.sides, tasks):
             changes |= dict.fromkeys(pickups or deliveries, change)
