@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -69,3 +70,10 @@ def test_the_dock_leaves_out_what_it_has_no_time_for(solve):
     loads = [pair(rush, 10, penalty_cost=penalty) for penalty in (30, 10, 20)]
     response = answer(solve(request(loads, [vehicle()] * 3)))
     assert [each["index"] for each in response["skippedShipments"]] == [1]
+
+
+def test_the_guide_quotes_the_examples_as_they_are():
+    sources = "".join(path.read_text() for path in EXAMPLES.glob("*/*.*") if path.is_file())
+    quotes = re.findall(r"```(?:py|toml)\n(.*?)```", (EXAMPLES.parents[1] / "docs/plugins.md").read_text(), re.DOTALL)
+    assert quotes
+    assert [quote for quote in quotes if quote not in sources] == []

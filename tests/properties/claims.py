@@ -1,6 +1,7 @@
 """What must hold of any request, on any engine. Each claim takes a request as `tests.build` writes it."""
 
 import math
+from contextlib import suppress
 
 from google.protobuf.json_format import MessageToDict
 
@@ -25,6 +26,11 @@ def sound(asked, **settings):
     verdict = check(message(asked), response)
     assert not verdict.faults, verdict.faults
     return response, verdict
+
+
+def sound_or_refused(asked, **settings):
+    with suppress(InvalidRequest):
+        assert check(message(asked), solve_raw(asked, **settings)).faults == []
 
 
 def no_worse(verdict, than):

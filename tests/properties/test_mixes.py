@@ -5,6 +5,7 @@ import os
 import pytest
 
 from tests.properties import claims
+from tests.properties.extremes import with_an_extreme
 from tests.properties.mixes import mix, relaxations
 
 SCALE = int(os.environ.get("MIXES", 1))
@@ -45,3 +46,8 @@ def test_a_partly_fixed_plan_is_kept_to(settings, seed):
 def test_a_tiny_partly_fixed_request_gets_the_optimum(settings, seed):
     asked = mix(seed, shipments=3, vehicles=2)
     claims.optimal(claims.replanned(asked, relaxations(seed), breaks=False, **settings), **settings)
+
+
+@seeds(5000, 40)
+def test_an_extreme_number_gets_an_error_or_a_sound_plan(settings, seed):
+    claims.sound_or_refused(with_an_extreme(mix(seed, shipments=3, vehicles=2), seed), **settings)

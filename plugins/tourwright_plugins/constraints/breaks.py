@@ -146,7 +146,11 @@ def _assess_frequencies(route: DrivenRoute) -> None:
 
 
 @hookimpl
-def tourwright_explain(problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterator[Obstacle]:
+def tourwright_explain(
+    problem: Problem, shipment: int, vehicles: Sequence[int], coded_only: bool
+) -> Iterator[Obstacle]:
+    if coded_only:
+        return
     task = problem.tasks[shipment]
     resting = [vehicle for vehicle in vehicles if problem.vehicles[vehicle].pauses]
     for visit, stops in (("pickup", task.pickups), ("delivery", task.deliveries)):

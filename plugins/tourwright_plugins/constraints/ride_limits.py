@@ -75,9 +75,11 @@ def tourwright_assess(run: Run, problem: Problem, plan: Assessment) -> None:
 
 
 @hookimpl
-def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterator[Obstacle]:
+def tourwright_explain(
+    run: Run, problem: Problem, shipment: int, vehicles: Sequence[int], coded_only: bool
+) -> Iterator[Obstacle]:
     limits, task = _limits(run.model.shipments[shipment], problem), problem.tasks[shipment]
-    if not limits:
+    if coded_only or not limits:
         return
     pairs = [pair for pair in product(task.pickups, task.deliveries) if all(problem.stops[s].windows for s in pair)]
     rides = {vehicle: [_quickest_ride(problem, vehicle, *pair) for pair in pairs] for vehicle in vehicles if pairs}

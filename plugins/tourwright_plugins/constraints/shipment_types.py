@@ -162,7 +162,11 @@ def _assess_requirement(route: DrivenRoute, stays: list[Stay], index: int, rule:
 
 
 @hookimpl
-def tourwright_explain(run: Run, problem: Problem, shipment: int, vehicles: Sequence[int]) -> Iterator[Obstacle]:
+def tourwright_explain(
+    run: Run, problem: Problem, shipment: int, vehicles: Sequence[int], coded_only: bool
+) -> Iterator[Obstacle]:
+    if coded_only:
+        return
     task, own = problem.tasks[shipment], run.model.shipments[shipment].shipment_type
     has_moment = {Moment.ANY: True, Moment.PICKUP: task.pickups, Moment.DELIVERY: task.deliveries}
     for rule in run.model.shipment_type_requirements:

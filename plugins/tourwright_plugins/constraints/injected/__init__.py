@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from tourwright.assessment import Assessment, DrivenRoute
 from tourwright.hookspecs import Obstacle, hookimpl
 from tourwright.problem import Plan, Problem
+from tourwright.problem.arcs import ArcTable
 from tourwright.run import Run
 from tourwright.validation import Field
 from tourwright.wire.messages import Message
 from tourwright_plugins.constraints.injected.diagnosis import diagnose
-from tourwright_plugins.constraints.injected.locks import INFEASIBLE, first_routes, lock, stop_of
+from tourwright_plugins.constraints.injected.locks import INFEASIBLE, first_routes, keep_pauses, lock, stop_of
 from tourwright_plugins.constraints.injected.reading import Reader, Tour
 from tourwright_plugins.constraints.injected.relaxations import Fixed, read_relaxations
 
@@ -91,6 +92,11 @@ def tourwright_compile(run: Run, problem: Problem) -> None:
         problem.tasks[shipment].restrict(())
     for fixed in injection.fixed.values():
         lock(problem, fixed)
+    if rested := [fixed for fixed in injection.fixed.values() if fixed.tour.field.value.breaks]:
+        # Not `problem.arcs`, which may only be read once compiling is over.
+        arcs = ArcTable(problem.arc_rules, len(problem.stops))
+        for fixed in rested:
+            keep_pauses(problem, arcs, fixed)
     locked = [fixed for vehicle, fixed in injection.fixed.items() if problem.vehicles[vehicle].lock.prefix]
     if (most := problem.max_active_vehicles) is not None and len(locked) > most:
         locked[most].tour.field.error(INFEASIBLE, f"{len(locked)} routes are fixed, and max_active_vehicles is {most}")
@@ -126,13 +132,14 @@ def _assess_route(problem: Problem, route: DrivenRoute, fixed: Fixed) -> None:
 
 
 @hookimpl
-def tourwright_explain(run: Run, shipment: int, vehicles: Sequence[int]) -> Iterator[Obstacle]:
+def tourwright_explain(run: Run, shipment: int, vehicles: Sequence[int], coded_only: bool) -> Iterator[Obstacle]:
     injection = _injection(run)
     if shipment in injection.skipped:
         yield Obstacle("SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT", "the injected solution constraint keeps it skipped")
         return
-    if closed := [v for v in vehicles if v in injection.fixed and injection.fixed[v].closed]:
+    if closed := sorted(v for v, fixed in injection.fixed.items() if fixed.closed and v in vehicles):
         words = "the injected solution constraint fixes the whole route"
         yield Obstacle("VEHICLE_ROUTE_IS_FULLY_SEQUENCE_CONSTRAINED", words, closed)
-    if others := [v for v in vehicles if injection.bound.get(shipment, v) != v]:
+    bound = None if coded_only else injection.bound.get(shipment)
+    if bound is not None and (others := [vehicle for vehicle in vehicles if vehicle != bound]):
         yield Obstacle(None, "the injected solution constraint binds it to another vehicle", others)

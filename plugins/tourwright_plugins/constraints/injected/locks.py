@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import accumulate, pairwise, takewhile
 
 from tourwright.problem import Lock, Pause, Problem, Route
+from tourwright.problem.arcs import ArcTable
 from tourwright.validation import Code
 from tourwright_plugins.constraints.injected.reading import Call, Tour
 from tourwright_plugins.constraints.injected.relaxations import Fixed
@@ -36,12 +37,11 @@ def lock(problem: Problem, fixed: Fixed) -> None:
     for call in fixed.prefix:
         allowed = problem.tasks[call.shipment].vehicles
         call.field.require(allowed, INFEASIBLE, f"shipment {call.shipment} may not ride on vehicle {tour.vehicle}")
-    _keep_pauses(problem, fixed, stops)
 
 
-def _keep_pauses(problem: Problem, fixed: Fixed, stops: list[int]) -> None:
+def keep_pauses(problem: Problem, arcs: ArcTable, fixed: Fixed) -> None:
     """Pins the breaks among the fixed times, which have been taken already, if they still suit the request."""
-    index, times = fixed.tour.vehicle, list(fixed.times.values())
+    index, stops, times = fixed.tour.vehicle, stops_of(problem, fixed.tour), list(fixed.times.values())
     pauses = problem.vehicles[index].pauses
     taken = [(each.start_time.seconds, each.duration.seconds) for each in fixed.tour.field.value.breaks]
     if not times or list(fixed.times) != list(range(len(times))) or len(taken) != len(pauses):
@@ -54,18 +54,19 @@ def _keep_pauses(problem: Problem, fixed: Fixed, stops: list[int]) -> None:
         free = start + new.duration
         if not old.earliest <= start <= min(old.latest, new.latest) or new.duration < old.duration:
             return
-    if free <= problem.horizon[1] and _fit(problem, index, list(zip(stops, times, strict=False)), past):
+    if free <= problem.horizon[1] and _fit(problem, arcs, index, list(zip(stops, times, strict=False)), past):
         pauses[:] = pinned
 
 
-def _fit(problem: Problem, vehicle: int, timed: list[tuple[int, int]], pauses: list[tuple[int, int]]) -> bool:
+def _fit(
+    problem: Problem, arcs: ArcTable, vehicle: int, timed: list[tuple[int, int]], pauses: list[tuple[int, int]]
+) -> bool:
     """Whether each pause lies outside the timed stops or between two of them, and leaves time for the drive."""
     placed = sum(start + length <= timed[0][1] or start >= timed[-1][1] for start, length in pauses)
     for (source, begins), (target, ends) in pairwise(timed):
         begins += problem.duration(vehicle, source)
         if inside := [(start, length) for start, length in pauses if begins <= start < ends]:
-            # Not from `problem.arcs`, which may only be read once compiling is over.
-            ends -= sum(rule.delay for rule in problem.arc_rules if source in rule.sources and target in rule.targets)
+            ends -= arcs.delay_of(source, target)
             busy = problem.leg(vehicle, source, target)[0] + sum(length for _, length in inside)
             if sum(inside[-1]) > ends or busy > ends - begins:
                 return False
