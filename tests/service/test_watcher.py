@@ -33,6 +33,15 @@ def test_a_file_is_told_once_it_has_settled_and_again_when_it_changes(inbox):
     assert poll(30, 40) == ["inbox/a.json"]
 
 
+def test_an_event_that_waited_while_its_file_changed_is_stale(inbox, tmp_path):
+    watcher = Watcher(tmp_path, Workspace.open(Settings(storage=tmp_path)))
+    (inbox / "a.json").write_text("{}")
+    [upload] = watcher.poll(0) + watcher.poll(60)
+    assert not watcher.is_stale(upload)
+    (inbox / "a.json").write_text("{")
+    assert watcher.is_stale(upload)
+
+
 def test_a_file_that_keeps_growing_is_waited_for(inbox):
     poll = watch(inbox)
     for second in range(20):

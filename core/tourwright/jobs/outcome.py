@@ -8,6 +8,7 @@ from tourwright.jobs.answers import Superseded, publish
 from tourwright.jobs.files import FORMATS
 from tourwright.jobs.names import END, START, Beside
 from tourwright.jobs.records import Failure, Method, Operation, Step
+from tourwright.jobs.settings import REPORT_PAGES
 from tourwright.jobs.steps import Lease
 from tourwright.jobs.storage import Address
 from tourwright.jobs.workspace import Workspace
@@ -83,9 +84,10 @@ def _answer(space: Workspace, operation: Operation, failure: Failure | None) -> 
     if operation.origin is None:
         return
     beside = Beside.of(Address.of(operation.origin.uri))
+    page = [beside.page] if space.settings[REPORT_PAGES] else []
     if failure:
         data = json.dumps({"error": failure}, indent=2, ensure_ascii=False).encode(errors="replace") + b"\n"
-        publish(space, beside.error, data, lambda: space.wants(operation.origin), [beside.response, beside.page])
+        publish(space, beside.error, data, lambda: space.wants(operation.origin), [beside.response, *page])
     elif operation.method in (Method.URI, Method.BATCH):
         data = write_message(receipt(operation), FORMATS[beside.ending])
-        publish(space, beside.response, data, lambda: space.wants(operation.origin), [beside.error, beside.page])
+        publish(space, beside.response, data, lambda: space.wants(operation.origin), [beside.error, *page])

@@ -47,12 +47,13 @@ def solve_entry(space: Workspace, lease: Lease, entry: Entry) -> bool:
         return False
     beside, rivals = Beside.of(input_file), []
     if lease.origin and output_file == beside.response:
+        rivals.append(beside.error)
         # The page goes first, so that whoever sees the response finds the page that belongs to it.
-        if space.settings[REPORT_PAGES] and (page := _page(space, lease, source, response)):
-            publish(space, beside.page, page, wanted)
-            rivals = [beside.error]
-        else:
-            rivals = [beside.error, beside.page]
+        if space.settings[REPORT_PAGES]:
+            if page := _page(space, lease, source, response):
+                publish(space, beside.page, page, wanted)
+            else:
+                rivals.append(beside.page)
     publish(space, output_file, write_message(response, FORMATS[entry.output_format]), wanted, rivals)
     log.info("entry solved", extra=lease.about)
     return True

@@ -70,6 +70,8 @@ class Delivery:
     def _deliver(self) -> None:
         while (due := self._ready.get()) and not self._stopping.is_set():
             upload, failures = due
+            if self._watcher.is_stale(upload):
+                continue
             worker = self._idle.get()
             try:
                 status = worker.deliver(_event_for(upload))

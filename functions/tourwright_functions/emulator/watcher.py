@@ -47,6 +47,12 @@ class Watcher:
         self._told = (self._told & (jobs | dropped)) | fresh
         return sorted(fresh, key=lambda upload: upload.changed_ns)
 
+    def is_stale(self, upload: Upload) -> bool:
+        """A dropped file that has changed since it was told may be half written. It will be told again."""
+        with suppress(OSError):
+            return not job_step(upload.address) and _upload(upload.address, self._path(upload.address)) != upload
+        return False
+
     def expire_records(self) -> None:
         """Does what the bucket's lifecycle rule does in the cloud."""
         oldest = time.time() - RECORD_DAYS * 86_400
@@ -54,7 +60,7 @@ class Watcher:
             for path in (self.root / self.space.storage.home / RECORDS / kind).glob("*"):
                 with suppress(OSError):
                     if path.lstat().st_mtime < oldest:
-                        shutil.rmtree(path) if path.is_dir() else path.unlink()
+                        (shutil.rmtree if path.is_dir() else os.unlink)(path)
 
     def _dropped(self) -> Iterator[Upload]:
         for bucket in _entries(self.root):
@@ -68,8 +74,7 @@ class Watcher:
                 if entry.is_dir(follow_symlinks=False):
                     yield from self._files(bucket, f"{prefix}{entry.name}/")
                 else:
-                    found = entry.stat(follow_symlinks=False)
-                    yield Upload(Address(bucket, prefix + entry.name), found.st_size, found.st_ctime_ns, found.st_ino)
+                    yield _upload(Address(bucket, prefix + entry.name), entry)
 
     def _answered(self, upload: Upload) -> bool:
         beside = Beside.of(upload.address)
@@ -95,6 +100,11 @@ class Watcher:
 
     def _path(self, address: Address) -> Path:
         return self.root / address.bucket / address.name
+
+
+def _upload(address: Address, path: os.PathLike[str]) -> Upload:
+    found = os.lstat(path)
+    return Upload(address, found.st_size, found.st_ctime_ns, found.st_ino)
 
 
 def _entries(folder: Path) -> list[os.DirEntry[str]]:

@@ -72,7 +72,7 @@ def _serve_events(pipe: Connection, settings: Settings) -> None:
 
 def _work(space: Workspace, events: "queue.SimpleQueue[bytes]", pipe: Connection) -> None:
     try:
-        while True:
+        while not space.stopping.is_set():
             try:
                 on_upload(space, from_json(events.get()))
                 pipe.send(HTTPStatus.OK)
