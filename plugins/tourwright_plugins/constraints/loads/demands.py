@@ -11,7 +11,7 @@ KEEP_APART = Setting(
     "keep_loads_apart",
     False,
     switch,
-    "Goods that are only picked up never stand in for goods of the same load type that are only delivered.",
+    "goods that are only picked up never stand in for goods of the same load type that are only delivered",
 )
 
 
