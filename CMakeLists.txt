@@ -1,2 +1,46 @@
 cmake_minimum_required(VERSION 3.18)
 project(tourwright LANGUAGES NONE)
+
+option(TOURWRIGHT_WERROR "Fail on any warning in the kernel" OFF)
+option(TOURWRIGHT_AUDITED "Build for tests: with sanitizers, checking cached costs against a full evaluation" OFF)
+
+include(CheckLanguage)
+check_language(CXX)
+if(NOT CMAKE_CXX_COMPILER)
+  message(WARNING "No C++ compiler was found. Tourwright is installed without its native engine, and runs on OR-Tools.")
+  return()
+endif()
+enable_language(CXX)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+set(KERNEL plugins/tourwright_plugins/engines/native/kernel)
+file(GLOB_RECURSE SEARCH_SOURCES CONFIGURE_DEPENDS ${KERNEL}/model/*.cpp ${KERNEL}/route/*.cpp ${KERNEL}/timing/*.cpp
+     ${KERNEL}/search/*.cpp)
+
+# One translation unit: the inner loop is inlined across files, and the build is three times as quick.
+add_library(search OBJECT ${SEARCH_SOURCES})
+set_target_properties(search PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 POSITION_INDEPENDENT_CODE ON
+                                        CXX_VISIBILITY_PRESET hidden)
+nanobind_add_module(_kernel NOSTRIP NB_SUPPRESS_WARNINGS ${KERNEL}/python/bindings.cpp ${KERNEL}/python/read_problem.cpp)
+target_link_libraries(_kernel PRIVATE search Threads::Threads)
+
+foreach(target search _kernel)
+  target_include_directories(${target} PRIVATE ${KERNEL})
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  if(MSVC)
+    continue()
+  endif()
+  # No -march, so that a wheel runs on any machine. No fused multiply-add, so that travel rounds as it does in Python.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno
+                                           $<$<BOOL:${TOURWRIGHT_WERROR}>:-Werror>)
+  if(TOURWRIGHT_AUDITED)
+    target_compile_definitions(${target} PRIVATE TOURWRIGHT_AUDITED _GLIBCXX_ASSERTIONS)
+    target_compile_options(${target} PRIVATE -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
+endforeach()
+
+install(TARGETS _kernel LIBRARY DESTINATION tourwright_plugins/engines/native)

@@ -1,0 +1,56 @@
+// The full price of a route, under every rule.
+#pragma once
+
+#include <functional>
+
+#include "route/company.h"
+#include "timing/scheduler.h"
+
+namespace tourwright {
+
+// What a route's evaluation needs to know of the other routes.
+struct Surroundings {
+  const std::vector<int>* vehicle_of = nullptr;  // By task. Null waives all lags to other routes.
+  const std::vector<Time>* started = nullptr;    // By event; kNever for one that is out.
+  Makespan others;
+  int pushing = kNone;  // A task whose lags to other routes are waived, since those routes will be retimed.
+  int leaving = kNone;  // A vehicle whose tasks are moving to the route, so that it is no other route.
+
+  // When the lags to other routes than `vehicle`'s let an event start.
+  Window allow(const Model& model, int event, int vehicle) const;
+
+  // The cost of the makespan, with the route among the others.
+  Cost makespan_cost(const Model& model, const Route& route) const {
+    const std::vector<Time>& times = route.schedule.times;
+    return model.makespan_rate * (times.empty() ? others : others.with(times.front(), times.back())).length();
+  }
+};
+
+class Evaluator {
+ public:
+  explicit Evaluator(const Model& model);
+
+  // Refreshes the route, sets its cost and, where it needs one, its schedule. Says whether it keeps every rule.
+  bool evaluate(Route& route, const Surroundings& surroundings, Effort effort = Effort::kQuick);
+  // Gives a route that keeps every rule the best schedule to be found, even if it needed none.
+  void polish(Route& route, const Surroundings& surroundings, const std::function<bool()>& out_of_time);
+  // Like `evaluate`, but with the given times. A route that needs no schedule is left without one.
+  bool adopt(Route& route, const Surroundings& surroundings, const Schedule& schedule);
+  // Sets the route's cost after its schedule's times were changed.
+  void reprice(Route& route);
+
+  const TimeRules& time_rules(const Route& route, const Surroundings& surroundings);
+  Company& company() { return company_; }
+
+ private:
+  bool keeps_sequence_rules(Route& route);
+  void sum_up(Route& route) const;
+
+  const Model& model_;
+  Company company_;
+  Scheduler scheduler_;
+  TimeRules rules_;
+  std::vector<int> position_of_;  // By event, while the rules are gathered.
+};
+
+}  // namespace tourwright

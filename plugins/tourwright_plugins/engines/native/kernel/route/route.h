@@ -1,0 +1,149 @@
+// One vehicle's sequence of stops, with the sums over its prefixes and suffixes that price an insertion in constant
+// time. These know hard windows, loads and totals. `Evaluator` adds the other rules.
+#pragma once
+
+#include <vector>
+
+#include "model/model.h"
+#include "route/pause_table.h"
+#include "timing/schedule.h"
+
+namespace tourwright {
+
+// A stop and the leg that leaves it.
+struct Link {
+  Leg leg;
+  int stop = 0, task = kNone;
+  int row = 0, next_column = 0;
+  std::int32_t stay = 0, open = 0, close = 0;
+};
+
+// What the windows so far allow.
+struct Clock {
+  Time ready = 0;     // The earliest time to be here.
+  Time busy = 0;      // The time since the route's start, without waiting.
+  Time start_by = 0;  // The latest start of the route.
+
+  void pass(Time time) { ready += time, busy += time; }
+  // Waits for a window, and says whether it is met.
+  bool enter(Time open, Time close) {
+    ready = std::max(ready, open);
+    start_by = std::min(start_by, close - busy);
+    return ready <= close;
+  }
+};
+
+struct Timing {
+  Clock leaving;
+  Time latest = 0;     // The stop's latest start that meets all windows from here on.
+  Time end_floor = 0;  // The earliest end of the route that those windows allow.
+};
+
+// One resource on leaving one stop, relative to the route's start, and its extremes up to there and from there on.
+struct Level {
+  Load net = 0, low_before = 0, high_before = 0, low_after = 0, high_after = 0;
+};
+
+// A route's totals, as they are or as an insertion would make them.
+struct Extent {
+  // Meters are summed from floats, so within this share of a limit the evaluator has the last word.
+  static constexpr double kRounding = 1e-6;
+
+  double meters = 0;
+  Time seconds = 0, busy = 0, span = 0;
+
+  bool fits(const Vehicle& vehicle) const {
+    return span <= vehicle.span.most && seconds <= vehicle.travel.most && meters * (1 - kRounding) <= vehicle.distance.most;
+  }
+  // The cost that legs and stays do not carry.
+  Cost surcharge(const Vehicle& vehicle) const {
+    const Cost waiting = vehicle.span.rate * (span - busy);
+    if (!vehicle.surcharged) return waiting;
+    return waiting + vehicle.span.surcharge(span) + vehicle.travel.surcharge(seconds) + vehicle.distance.surcharge(meters);
+  }
+};
+
+struct Route {
+  int vehicle = kNone;
+  int timed_stops = 0, typed_stops = 0;
+  std::vector<Link> links;    // From the vehicle's start to its end.
+  std::vector<Load> carried;  // For each capacity: the total if it is `by_total`, else what delivery-only tasks need.
+  std::vector<int> awaited;   // Tasks whose pickup is locked here and whose delivery is out. They count as absent.
+
+  // Set by `refresh`.
+  std::vector<Timing> timing;  // Empty unless the model is clocked.
+  std::vector<Level> levels;   // By capacity, then position. Empty if all capacities are `by_total`.
+  Extent extent;
+  Cost linear = 0, surcharge = 0, peak_cost = 0;
+  mutable PauseTable pause_table;
+
+  // Set by the evaluator.
+  Cost cost = 0;
+  Schedule schedule;  // Empty unless the route needs the scheduler.
+
+  Route() = default;
+  Route(const Model& model, int vehicle_index) { reset(model, vehicle_index); }
+
+  int size() const { return count(links); }
+  int visits() const { return size() - 2; }
+  bool empty() const { return visits() == 0; }
+  bool is_driven(const Model& model) const { return !empty() || model.vehicles[vehicle].used_if_empty; }
+  bool is_timed(const Model& model) const { return timed_stops > 0 || model.vehicles[vehicle].timed; }
+  bool is_plain(const Model& model) const { return timed_stops + typed_stops == 0 && model.vehicles[vehicle].plain; }
+  bool awaits(int task) const { return std::ranges::find(awaited, task) != awaited.end(); }
+  const Level& level(int capacity, int position) const { return levels[capacity * size() + position]; }
+
+  // Makes it a vehicle's empty route.
+  void reset(const Model& model, int vehicle_index);
+  // Copies only what `refresh` and the evaluator do not set.
+  void copy_sequence(const Route& other) {
+    vehicle = other.vehicle, timed_stops = other.timed_stops, typed_stops = other.typed_stops;
+    links = other.links, carried = other.carried, awaited = other.awaited;
+  }
+  void insert(const Model& model, int stop, int after);
+  void append(const Model& model, int stop) { insert(model, stop, visits()); }
+
+  // Removes the visits at the positions that `unwanted` names.
+  template <class Predicate>
+  void erase_if(const Model& model, Predicate unwanted) {
+    int kept = 0;
+    bool broken = false;
+    for (int position = 1, last = size() - 1; position <= last; ++position) {
+      if (position < last && unwanted(position)) {
+        tally(model, links[position].stop, -1);
+        broken = true;
+        continue;
+      }
+      if (++kept != position) links[kept] = links[position];
+      if (broken) relink(model, kept - 1);
+      broken = false;
+    }
+    links.resize(kept + 1);
+  }
+
+  // Recomputes the sums after a change, and says whether the rules that they know hold.
+  bool refresh(const Model& model);
+
+  // The shortest span, given the clock on reaching `position` by some other way, or kNever if that is too late.
+  Time span_via(Clock clock, int position) const {
+    const Timing& here = timing[position];
+    if (clock.ready > here.latest) return kNever;
+    const Time rest = busy_from(position), end = std::max(clock.ready + rest, here.end_floor);
+    return std::max(clock.busy + rest, end - std::min(clock.start_by, here.latest - clock.busy));
+  }
+  // The same for a model that is not clocked, where only the total time counts.
+  Time span_for(Time busy) const {
+    const Link &start = links.front(), &end = links.back();
+    return start.open + busy > end.close ? kNever : std::max<Time>(busy, end.open - start.close);
+  }
+  Time busy_from(int position) const { return extent.busy - timing[position].leaving.busy + links[position].stay; }
+
+ private:
+  void relink(const Model& model, int position);
+  void tally(const Model& model, int stop, int sign);
+  bool refresh_timing();
+};
+
+using Routes = std::vector<Route>;  // By vehicle.
+
+}  // namespace tourwright

@@ -1,0 +1,157 @@
+#include "search/annealer.h"
+
+#include "search/audit.h"
+#include "search/tuning.h"
+
+namespace tourwright {
+namespace {
+
+TUNE(kBlink, 0.01);
+// A tiny part has so few placements that it needs more chance to see them all.
+constexpr double kTinyBlink = 0.15;
+TUNE(kEverywhereChance, 0.05);
+// The share of rounds that start from a task that is out.
+TUNE(kAbsentSeedChance, 0.3);
+TUNE(kGenerousChance, 0.15);
+TUNE(kGenerosity, 3);
+// The share of rounds in which lags may move other routes. They are dearer, and fail more often.
+constexpr double kPushChance = 0.25;
+// The shares of rounds that also change whole routes.
+TUNE(kEmptyChance, 0.01);
+TUNE(kOpenChance, 0.01);
+TUNE(kSwapChance, 0.03);
+TUNE(kTailChance, 0.1);
+TUNE(kRefitChance, 0.1);
+TUNE(kInsistChance, 0.1);
+// Emptying a longer route takes many rounds' time, and hardly ever works.
+constexpr int kLongestEmptied = 30;
+// The clock is read about once in this many visits' worth of work.
+constexpr int kRoundsPerLook = 8;
+
+}  // namespace
+
+Annealer::Annealer(const Model& model, const Atlas& atlas, std::uint64_t seed)
+    : model_(model),
+      atlas_(atlas),
+      random_(seed),
+      solution_(model),
+      ruin_(model, atlas, solution_, random_),
+      recreate_(model, atlas, solution_, random_),
+      reshape_(model, solution_),
+      has_optional_(!std::ranges::all_of(model.tasks, &Task::mandatory)),
+      absences_(model.tasks.size()),
+      is_unsaved_(model.vehicles.size()) {}
+
+Score Annealer::run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace) {
+  solution_.load(scope, current);
+  solution_.store(best);
+  Score score = score_of(model_, scope, current), record = score;
+  [[maybe_unused]] Cost largest = score.cost;
+  for (double progress; !scope.tasks.empty() && (progress = pace.progress(rounds)) < stage.to;) {
+    const double along = std::max(0.0, (progress - stage.from) / (stage.to - stage.from));
+    const Cost temperature = stage.hot * std::pow(stage.cold / stage.hot, along);
+    for (int round = 0; round < kRoundsPerLook; ++round, ++rounds) {
+      const Cost threshold = -temperature * std::log(1 - random_.unit());
+      const bool pressing = stage.pressing && score.skipped > 0;
+      Score change;
+      if (!try_round(threshold, pressing) || !accepts(change = solution_.change(), threshold, pressing)) {
+        solution_.undo();
+        continue;
+      }
+      for (int vehicle : solution_.touched())
+        if (!std::exchange(is_unsaved_[vehicle], true)) unsaved_.push_back(vehicle);
+      solution_.commit();
+      score = score + change;
+      TOURWRIGHT_AUDIT(survives_audit(model_, solution_, score, largest = std::max(largest, score.cost)));
+      if (score < record) record = score, save_best(best);
+    }
+  }
+  for (int vehicle : unsaved_) is_unsaved_[vehicle] = false;
+  unsaved_.clear();
+  solution_.store(current);
+  return record;
+}
+
+void Annealer::save_best(Routes& best) {
+  for (int vehicle : unsaved_) best[vehicle] = solution_.route(vehicle), is_unsaved_[vehicle] = false;
+  unsaved_.clear();
+}
+
+// While pressing, a task that is often left out may take the place of one that seldom is, at any cost.
+bool Annealer::accepts(Score change, Cost threshold, bool pressing) const {
+  if (change.skipped != 0) return change.skipped < 0;
+  std::int64_t absences = 0;
+  if (pressing)
+    for (const auto [task, from] : solution_.moves())
+      absences += absences_[task] * ((solution_.vehicle_of(task) == Solution::kOut) - (from == Solution::kOut));
+  return absences != 0 ? absences < 0 : change.cost < threshold;
+}
+
+int Annealer::choose_seed() {
+  if (!solution_.out().empty() && random_.chance(kAbsentSeedChance)) {
+    const int task = random_.pick(solution_.out());
+    if (model_.tasks[task].mandatory && !atlas_.traits(task).hopeless) return task;
+  }
+  const int task = random_.pick(solution_.scope().tasks);
+  if (!atlas_.traits(task).hopeless || solution_.used().empty()) return task;
+  const Route& route = solution_.route(random_.pick(solution_.used()));
+  return route.links[random_.between(1, route.visits())].task;
+}
+
+int Annealer::choose_idle() {
+  const std::vector<int>& classes = solution_.twin_classes();
+  for (int step = 0, first = random_.below(count(classes)); step < count(classes); ++step)
+    if (const std::vector<int>& idle = solution_.idle(classes[(first + step) % classes.size()]); !idle.empty()) return idle.back();
+  return kNone;
+}
+
+bool Annealer::try_round(Cost threshold, bool pressing) {
+  Recipe recipe;
+  recipe.budget = tiny ? kInfinity : threshold;
+  recipe.options.blink = tiny ? kTinyBlink * random_.unit() * 2 : kBlink;
+  recipe.options.exhaustive = tiny;
+  recipe.options.everywhere = tiny || random_.chance(kEverywhereChance);
+  recipe.options.insist = pressing && random_.chance(kInsistChance);
+  recipe.options.pushing = !model_.lags.empty() && random_.chance(kPushChance);
+  recipe.absent_first = random_.chance(0.5);
+  if (has_optional_ && random_.chance(kGenerousChance)) {
+    recipe.generosity = random_.chance(0.5) ? kGenerosity : kInfinity;
+    recipe.budget = kInfinity;
+  }
+
+  ruin_.remove_strings(choose_seed(), 1);
+  if (!reshape(recipe) || !recreate_.run(ruin_.pool(), recipe)) return false;
+  if (count(solution_.twin_classes()) > 1 && random_.chance(kRefitChance))
+    for (int index = count(solution_.touched()) - 1; index >= 0; --index) reshape_.refit(solution_.touched()[index], random_);
+  if (pressing)
+    for (int task : ruin_.pool()) absences_[task] += model_.tasks[task].mandatory && solution_.vehicle_of(task) == Solution::kOut;
+  // Exact times seldom save more than the temperature, so they are found only for rounds that come close.
+  if (tiny && solution_.change().skipped <= 0 && (solution_.change() < Score{0, threshold} || random_.chance(kTinyBlink)))
+    solution_.polish(solution_.touched(), false, [] { return false; });
+  return true;
+}
+
+// Settles the ruined routes, and at times changes one or two of them as a whole.
+bool Annealer::reshape(Recipe& recipe) {
+  const std::vector<Cut>& cuts = ruin_.cuts();
+  const double often = tiny ? 5 : 1;
+  double draw = random_.unit();
+  const auto drawn = [&](double chance) { return draw >= 0 && (draw -= chance * often) < 0; };
+  if (drawn(kEmptyChance) && !cuts.empty() && solution_.route(cuts[0].vehicle).visits() <= kLongestEmptied)
+    ruin_.remove_route(cuts[0].vehicle);
+  if (!ruin_.settle()) return false;
+  if (drawn(kOpenChance)) recipe.favoured = choose_idle();
+  if (cuts.empty()) return true;
+  if (drawn(kSwapChance) && count(solution_.twin_classes()) > 1) {
+    const int vehicle = cuts[0].vehicle, other = random_.chance(0.5) ? choose_idle() : random_.chance(0.5) ? cuts.back().vehicle : random_.pick(solution_.scope().vehicles);
+    if (other != kNone && model_.vehicles[other].twin_class != model_.vehicles[vehicle].twin_class)
+      return reshape_.swap_vehicles(vehicle, other);
+  }
+  if (drawn(kTailChance) && count(cuts) > 1) {
+    if (cuts[0].vehicle == cuts[1].vehicle) return reshape_.reverse(cuts[0], cuts[1]);
+    return model_.clocked || random_.chance(0.5) ? reshape_.swap_tails(cuts[0], cuts[1]) : reshape_.cross(cuts[0], cuts[1]);
+  }
+  return true;
+}
+
+}  // namespace tourwright

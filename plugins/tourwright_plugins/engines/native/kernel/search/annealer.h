@@ -1,0 +1,54 @@
+// One thread's search: rounds of ruin and recreate, each kept or undone by simulated annealing.
+#pragma once
+
+#include "search/pace.h"
+#include "search/recreate.h"
+#include "search/reshape.h"
+
+namespace tourwright {
+
+// A stretch of progress, and the temperatures at its ends.
+struct Stage {
+  double from, to;
+  Cost hot, cold;
+  bool pressing;  // Serving all mandatory tasks still seems possible, and comes before cost.
+};
+
+class Annealer {
+ public:
+  Annealer(const Model& model, const Atlas& atlas, std::uint64_t seed);
+
+  // Searches from `current`, and leaves there where it ends. `best` gets the scope's best routes, whose score is
+  // returned. Only the scope's routes of either are touched.
+  Score run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace);
+
+  Solution& solution() { return solution_; }
+  Ruin& ruin() { return ruin_; }
+  Recreate& recreate() { return recreate_; }
+  Random& random() { return random_; }
+
+  std::int64_t rounds = 0;
+  bool tiny = false;  // The part is so small that each round can afford to be exact.
+
+ private:
+  bool try_round(Cost threshold, bool pressing);
+  int choose_seed();
+  int choose_idle();
+  bool reshape(Recipe& recipe);
+  bool accepts(Score change, Cost threshold, bool pressing) const;
+  void save_best(Routes& best);
+
+  const Model& model_;
+  const Atlas& atlas_;
+  Random random_;
+  Solution solution_;
+  Ruin ruin_;
+  Recreate recreate_;
+  Reshape reshape_;
+  bool has_optional_ = false;
+  std::vector<std::int64_t> absences_;  // By task: the rounds in which it was tried and left out.
+  std::vector<int> unsaved_;            // The routes that differ from the best.
+  std::vector<char> is_unsaved_;
+};
+
+}  // namespace tourwright

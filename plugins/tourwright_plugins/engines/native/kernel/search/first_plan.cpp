@@ -1,0 +1,176 @@
+#include "search/first_plan.h"
+
+#include "search/joint_times.h"
+
+namespace tourwright {
+namespace {
+
+// Deliveries of locked pickups are inserted in this many random orders before the lock counts as undrivable.
+constexpr int kLockAttempts = 200;
+constexpr double kLockBlink = 0.3;
+// A first plan is built even if the time is spent, where it takes no longer than this.
+constexpr double kGraceSeconds = 0.1;
+
+Schedule schedule_of(const Itinerary& given) {
+  Schedule schedule{given.times, {}, 0};
+  for (const auto& [start, length] : given.pauses) {
+    const auto next = std::ranges::lower_bound(given.times, start + std::max<Time>(length, 1));
+    schedule.pauses.push_back({start, length, static_cast<int>(next - given.times.begin()) - 1});
+  }
+  return schedule;
+}
+
+}  // namespace
+
+void FirstPlan::build(const Pace& pace) {
+  rider_of_.assign(model_.tasks.size(), kNone);
+  int openings = part_.max_active;
+  for (int vehicle : part_.vehicles) {
+    for (int stop : model_.vehicles[vehicle].prefix) rider_of_[model_.stops[stop].task] = vehicle;
+    if (!model_.vehicles[vehicle].prefix.empty() && --openings < 0) throw Undrivable{vehicle};
+  }
+  for (int vehicle : part_.vehicles) {
+    const bool locked = !model_.vehicles[vehicle].prefix.empty();
+    lay(vehicle, locked || openings > 0);
+    openings -= !locked && !routes_[vehicle].empty();
+  }
+  if (!model_.lags.empty()) couple_times();
+  solution_.load(part_, routes_);
+  complete_locks();
+  insert_the_rest(pace);
+  solution_.store(routes_);
+}
+
+void FirstPlan::lay(int vehicle, bool may_open) {
+  const bool laid = (may_open && lay_given(vehicle, false, false)) || lay_given(vehicle, true, false) || lay_with_provider(vehicle);
+  if (!laid) throw Undrivable{vehicle};
+  const Route& route = routes_[vehicle];
+  for (int position = 1; position <= route.visits(); ++position) rider_of_[route.links[position].task] = vehicle;
+}
+
+// Lays the lock's prefix and, unless `locked_only`, the given route's other tasks that are whole and free.
+bool FirstPlan::lay_given(int vehicle, bool locked_only, bool without_lags) {
+  const Vehicle& rules = model_.vehicles[vehicle];
+  const Itinerary& given = given_[vehicle];
+  Route& route = routes_[vehicle] = Route(model_, vehicle);
+  std::vector<int> aboard;
+  std::vector<bool> done(given.stops.empty() ? 0 : model_.tasks.size());
+  for (int stop : rules.prefix) {
+    route.append(model_, stop);
+    if (model_.task_at(stop).hold == Hold::kPickup) aboard.push_back(model_.stops[stop].task);
+  }
+  for (int position = count(rules.prefix) + 1; position + 1 < count(given.stops) && !locked_only && !rules.closed; ++position) {
+    const Stop& stop = model_.stops[given.stops[position]];
+    if (stop.task == kNone || done[stop.task]) continue;
+    const Task& task = model_.tasks[stop.task];
+    const bool is_aboard = std::ranges::count(aboard, stop.task) > 0;
+    const bool is_free = task.hold == Hold::kNothing && task.allows(vehicle) && (task.lags.empty() || !without_lags) &&
+                         (rider_of_[stop.task] == kNone || rider_of_[stop.task] == vehicle);
+    if (task.is_pair() && !stop.is_pickup ? !is_aboard : is_aboard || !is_free) continue;
+    route.append(model_, given.stops[position]);
+    std::erase(aboard, stop.task);
+    task.is_pair() && stop.is_pickup ? aboard.push_back(stop.task) : void(done[stop.task] = true);
+  }
+  for (int task : aboard)
+    if (model_.tasks[task].hold == Hold::kPickup) route.awaited.push_back(task);
+  const std::vector<Link> links = route.links;
+  route.erase_if(model_, [&](int position) { return std::ranges::count(aboard, links[position].task) > route.awaits(links[position].task); });
+  if (rules.closed && !route.awaited.empty()) return false;
+
+  // The given times are the ones known to suit the other routes. Alone, they are kept only if they are cheaper.
+  Route hinted = route;
+  const bool hint_holds = solution_.evaluator().adopt(hinted, {}, schedule_of(given));
+  const bool holds = solution_.evaluator().evaluate(route, {}) || solution_.evaluator().evaluate(route, {}, Effort::kThorough);
+  if (hint_holds && (!holds || model_.couples_times() || hinted.cost < route.cost)) route = hinted;
+  return holds || hint_holds;
+}
+
+// A locked task may need another, which the lock does not hold. That one then rides along from right after the prefix.
+bool FirstPlan::lay_with_provider(int vehicle) {
+  const Route locked = routes_[vehicle];
+  if (locked.typed_stops == 0 || model_.vehicles[vehicle].closed) return false;
+  for (int index : part_.tasks) {
+    const Task& task = model_.tasks[index];
+    if (task.provides.empty() || rider_of_[index] != kNone || !task.allows(vehicle)) continue;
+    Route& route = routes_[vehicle] = locked;
+    route.append(model_, task.first_stops()[0]);
+    if (task.is_pair()) route.append(model_, task.deliveries[0]);
+    if (solution_.evaluator().evaluate(route, {}, Effort::kThorough)) return true;
+  }
+  return false;
+}
+
+// The routes were timed apart. If no times keep the lags between them, their free tasks that have lags come out.
+void FirstPlan::couple_times() {
+  const auto at_once = [] { return true; };
+  if (retime_jointly(model_, part_, solution_.evaluator(), routes_, at_once)) return;
+  for (int vehicle : part_.vehicles) {
+    if (routes_[vehicle].timed_stops == 0) continue;
+    if (!lay_given(vehicle, false, true)) lay(vehicle, false);
+  }
+  if (retime_jointly(model_, part_, solution_.evaluator(), routes_, at_once)) return;
+  // Other windows or other places for pauses may still do.
+  solution_.load(part_, routes_);
+  int failed = kNone;
+  for (int pass = 0; pass < 2; ++pass) {
+    failed = kNone;
+    for (int vehicle : part_.vehicles) {
+      if (solution_.settle(vehicle)) solution_.commit();
+      else solution_.undo(), failed = vehicle;
+    }
+  }
+  if (failed != kNone) throw Undrivable{failed};
+  solution_.store(routes_);
+}
+
+void FirstPlan::complete_locks() {
+  for (int vehicle : part_.vehicles)
+    for (int attempt = 0; !solution_.route(vehicle).awaited.empty(); ++attempt) {
+      if (attempt == kLockAttempts) throw Undrivable{vehicle};
+      // The given route's free tasks may be in the way.
+      if (attempt > 0) annealer_.ruin().clear(), annealer_.ruin().remove_route(vehicle);
+      Recipe recipe;
+      recipe.options.blink = attempt > 1 ? kLockBlink * annealer_.random().unit() : 0;
+      std::vector<int> pool = solution_.route(vehicle).awaited;
+      (attempt == 0 || solution_.settle(vehicle)) && annealer_.recreate().run(pool, recipe) ? solution_.commit() : solution_.undo();
+    }
+}
+
+void FirstPlan::insert_the_rest(const Pace& pace) {
+  std::vector<int> pool = solution_.out();
+  annealer_.random().shuffle(pool);
+  // Mandatory tasks come first, but after any task that they may need; and far ones first, since they shape the routes.
+  std::ranges::stable_sort(pool, {}, [&](int index) {
+    const Task& task = model_.tasks[index];
+    return std::tuple(!task.mandatory && task.provides.empty(), !task.needs.empty(), -atlas_.traits(index).remoteness);
+  });
+  InsertOptions options;
+  options.exhaustive = options.everywhere = annealer_.tiny;
+  const double grace = seconds_now() + kGraceSeconds;
+  for (int task : pool) {
+    if (pace.is_over() && seconds_now() > grace) return;
+    const Task& rules = model_.tasks[task];
+    options.insist = rules.mandatory;
+    const Inserted inserted = annealer_.recreate().inserter().insert(task, rules.mandatory ? kInfinity : rules.penalty, options);
+    inserted == Inserted::kYes ? solution_.commit() : solution_.undo();
+  }
+  if (!annealer_.tiny) mark_hopeless();
+}
+
+void FirstPlan::mark_hopeless() {
+  if (solution_.out().empty()) return;
+  Routes empty_routes;
+  std::vector<bool> seen(model_.twin_classes);
+  for (int vehicle : part_.vehicles) {
+    const Vehicle& rules = model_.vehicles[vehicle];
+    if (seen[rules.twin_class]) continue;
+    seen[rules.twin_class] = true;
+    Route& route = empty_routes.emplace_back(model_, vehicle);
+    for (int stop : rules.prefix) route.append(model_, stop);
+    route.refresh(model_);
+  }
+  for (int task : solution_.out())
+    atlas_.traits(task).hopeless = model_.tasks[task].needs.empty() && !annealer_.recreate().inserter().fits_alone(task, empty_routes);
+}
+
+}  // namespace tourwright

@@ -1,0 +1,178 @@
+#include "search/inserter.h"
+
+#include "search/audit.h"
+#include "search/tuning.h"
+
+namespace tourwright {
+namespace {
+
+// The routes of this many neighbours hold nearly every good placement.
+TUNE(kNearby, 30);
+// With no more routes than this, finding the nearby ones costs more than scanning all.
+TUNE(kFewRoutes, 6);
+// Of many kinds of empty vehicle, each insertion tries a sample.
+TUNE(kIdleSample, 8);
+// How many placements are evaluated in full: as a rule, when none of those worked, and in an exhaustive scan.
+TUNE(kShortlist, 4);
+constexpr int kLongShortlist = 24, kExhaustiveShortlist = 12;
+// Awaited deliveries have no scan, so they are evaluated in order of detour until this many have worked.
+constexpr int kDeliveriesCompared = 3;
+
+}  // namespace
+
+Inserter::Inserter(const Model& model, const Atlas& atlas, Solution& solution, Random& random)
+    : model_(model),
+      atlas_(atlas),
+      solution_(solution),
+      random_(random),
+      scanner_(model, solution, random, shortlist_),
+      scanned_(model.vehicles.size()) {}
+
+void Inserter::begin(int task, Cost ceiling, const InsertOptions& options, int room) {
+  task_ = task, options_ = &options, best_is_evaluated_ = false;
+  shortlist_.best = {}, shortlist_.cost = ceiling, shortlist_.unsure.clear();
+  shortlist_.room = options.exhaustive ? std::max(room, kExhaustiveShortlist) : room;
+  ++turn_;
+}
+
+Inserted Inserter::insert(int task, Cost ceiling, const InsertOptions& options) {
+  const Task& rules = model_.tasks[task];
+  const bool everywhere = options.everywhere || count(solution_.used()) <= kFewRoutes ||
+                          (rules.restricted && count(rules.vehicles) <= kFewRoutes);
+  begin(task, ceiling, options, kShortlist);
+  everywhere ? scan_all() : scan_nearby();
+  const bool crowded = shortlist_.is_full();
+  evaluate_shortlist();
+  if (!shortlist_.has_best() && options.insist) {
+    if (crowded) begin(task, ceiling, options, kLongShortlist);
+    shortlist_.room = kLongShortlist;
+    scan_all();
+    scan_idle(true);
+    evaluate_shortlist();
+  }
+  return place_best();
+}
+
+bool Inserter::insert_into(int task, int vehicle, const InsertOptions& options) {
+  begin(task, kInfinity, options, options.insist ? kLongShortlist : kShortlist);
+  scan(vehicle);
+  evaluate_shortlist();
+  return place_best() == Inserted::kYes;
+}
+
+bool Inserter::fits_alone(int task, const Routes& empty_routes) {
+  InsertOptions options;
+  options.pushing = true;
+  begin(task, kInfinity, options, 1);
+  return std::ranges::any_of(empty_routes, [&](const Route& route) {
+    scanner_.scan(task, route, options);
+    return shortlist_.has_best() || shortlist_.is_full();
+  });
+}
+
+void Inserter::scan(int vehicle) {
+  if (scanned_[vehicle] == turn_) return;
+  scanned_[vehicle] = turn_;
+  const Route& route = solution_.route(vehicle);
+  if (!route.empty() || solution_.may_open_route()) scanner_.scan(task_, route, *options_);
+}
+
+void Inserter::scan_nearby() {
+  const Task& task = model_.tasks[task_];
+  for (const std::vector<int>* side : {&task.pickups, &task.deliveries})
+    for (int stop : *side) {
+      const std::span<const Neighbour> near = atlas_.neighbours(stop);
+      for (const Neighbour& neighbour : near.first(std::min<int>(kNearby, count(near))))
+        if (const int vehicle = solution_.vehicle_of(neighbour.task); vehicle >= 0 && scanned_[vehicle] != turn_) scan(vehicle);
+    }
+  for (int vehicle : solution_.touched()) scan(vehicle);
+  scan_idle(false);
+}
+
+void Inserter::scan_idle(bool all) {
+  const std::vector<int>& classes = solution_.twin_classes();
+  if (!solution_.may_open_route()) return;
+  const bool sampled = !all && count(classes) > kIdleSample;
+  int left = sampled ? kIdleSample : count(classes);
+  for (int step = 0, index = sampled ? random_.below(count(classes)) : 0; step < count(classes) && left > 0; ++step) {
+    const std::vector<int>& idle = solution_.idle(classes[index]);
+    if (++index == count(classes)) index = 0;
+    if (!idle.empty() && model_.tasks[task_].allows(idle.back())) scan(idle.back()), --left;
+  }
+}
+
+void Inserter::scan_all() {
+  for (int vehicle : solution_.used()) scan(vehicle);
+  scan_idle(options_->exhaustive);
+}
+
+void Inserter::evaluate_shortlist() {
+  for (const Candidate& candidate : shortlist_.unsure) {
+    if (candidate.bound >= shortlist_.cost) continue;
+    const Route& route = solution_.route(candidate.placement.vehicle);
+    Surroundings around = solution_.surroundings(route.vehicle);
+    if (options_->pushing) around.pushing = task_;
+    trial_.copy_sequence(route);
+    candidate.placement.apply(model_, trial_);
+    if (!solution_.evaluator().evaluate(trial_, around)) continue;
+    const Cost cost = trial_.cost - route.cost + around.makespan_cost(model_, trial_) - around.makespan_cost(model_, route);
+    if (cost >= shortlist_.cost) continue;
+    shortlist_.best = candidate.placement, shortlist_.cost = cost, best_is_evaluated_ = true;
+    std::swap(trial_, evaluated_);
+  }
+  shortlist_.unsure.clear();
+}
+
+Inserted Inserter::place_best() {
+  if (!shortlist_.has_best()) return Inserted::kNo;
+  const int vehicle = shortlist_.best.vehicle;
+  solution_.assign(task_, vehicle);
+  if (best_is_evaluated_) {
+    solution_.replace(evaluated_);
+    return !options_->pushing || push_partners(vehicle) ? Inserted::kYes : Inserted::kBroken;
+  }
+  [[maybe_unused]] const Cost before = solution_.route(vehicle).cost;
+  shortlist_.best.apply(model_, solution_.edit(vehicle));
+  const bool holds = solution_.settle(vehicle);
+  TOURWRIGHT_AUDIT(holds && is_same_cost(before + shortlist_.cost, solution_.route(vehicle).cost, before + solution_.route(vehicle).linear));
+  return holds ? Inserted::kYes : Inserted::kBroken;
+}
+
+bool Inserter::push_partners(int vehicle) {
+  for (int index : model_.tasks[task_].lags) {
+    const Lag& lag = model_.lags[index];
+    const int theirs = solution_.vehicle_of((lag.first / 2 == task_ ? lag.second : lag.first) / 2);
+    if (theirs >= 0 && theirs != vehicle && !solution_.settle(theirs)) return false;
+  }
+  return true;
+}
+
+bool Inserter::deliver(int task, const InsertOptions& options) {
+  const Route& route = solution_.route(solution_.vehicle_of(task));
+  const Vehicle& vehicle = model_.vehicles[route.vehicle];
+  std::vector<std::pair<Cost, Placement>> placements;
+  for (int stop : model_.tasks[task].deliveries)
+    for (int after = count(vehicle.prefix); after <= route.visits(); ++after) {
+      const Link& link = route.links[after];
+      const Leg in = model_.leg(vehicle, link.stop, stop), out = model_.leg(vehicle, stop, route.links[after + 1].stop);
+      if (!random_.chance(options.blink))
+        placements.push_back({in.cost + out.cost - link.leg.cost + model_.stops[stop].cost, {route.vehicle, stop, after}});
+    }
+  std::ranges::stable_sort(placements, {}, &std::pair<Cost, Placement>::first);
+
+  const Surroundings around = solution_.surroundings(route.vehicle);
+  Cost least = kInfinity;
+  int left = options.exhaustive ? count(placements) : kDeliveriesCompared;
+  for (const auto& [detour, placement] : placements) {
+    trial_.copy_sequence(route);
+    std::erase(trial_.awaited, task);
+    placement.apply(model_, trial_);
+    if (!solution_.evaluator().evaluate(trial_, around)) continue;
+    if (const Cost cost = trial_.cost + around.makespan_cost(model_, trial_); cost < least) least = cost, std::swap(trial_, evaluated_);
+    if (--left == 0) break;
+  }
+  if (least < kInfinity) solution_.replace(evaluated_);
+  return least < kInfinity;
+}
+
+}  // namespace tourwright

@@ -1,0 +1,32 @@
+#include "search/joint_times.h"
+
+namespace tourwright {
+
+bool retime_jointly(const Model& model, const Scope& scope, Evaluator& evaluator, Routes& routes,
+                    const std::function<bool()>& out_of_time) {
+  Timetable timetable(model);
+  std::vector<std::pair<Route*, int>> firsts;
+  std::vector<int> timed_as(2 * model.tasks.size(), kNone);
+  for (int vehicle : scope.vehicles) {
+    Route& route = routes[vehicle];
+    if (route.schedule.empty()) continue;
+    const int first = timetable.add_route(route, evaluator.time_rules(route, {}), route.schedule);
+    firsts.emplace_back(&route, first);
+    for (int position = 1; position <= route.visits(); ++position)
+      timed_as[model.stops[route.links[position].stop].event()] = first + position;
+  }
+  if (firsts.empty()) return true;
+  for (const Lag& lag : model.lags)
+    if (timed_as[lag.first] != kNone && timed_as[lag.second] != kNone)
+      timetable.add_tie(timed_as[lag.first], timed_as[lag.second], lag.at_least);
+  timetable.add_makespan({});
+  if (!timetable.settle()) return false;
+  timetable.descend(out_of_time);
+  for (const auto& [route, first] : firsts) {
+    timetable.read(first, route->schedule);
+    evaluator.reprice(*route);
+  }
+  return true;
+}
+
+}  // namespace tourwright

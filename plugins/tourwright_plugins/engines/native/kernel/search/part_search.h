@@ -1,0 +1,56 @@
+// The search of one independent part, from its first plan to its final times, on one thread or several.
+#pragma once
+
+#include <memory>
+
+#include "search/first_plan.h"
+
+namespace tourwright {
+
+// What the searches of all parts share. Each touches only its own vehicles' routes and its own tasks in the atlas.
+struct Workspace {
+  const Model& model;
+  std::vector<Itinerary> given;  // By vehicle.
+  Atlas atlas;
+  Routes best;
+  Control& control;
+  std::uint64_t seed;
+};
+
+// What one thread keeps from part to part.
+struct Worker {
+  explicit Worker(const Workspace& space)
+      : annealer(space.model, space.atlas, 0), current(space.model.vehicles.size()), best(space.model.vehicles.size()) {}
+
+  Annealer annealer;
+  Routes current, best;
+};
+
+class PartSearch {
+ public:
+  PartSearch(Workspace& space, const Scope& part, std::span<const std::unique_ptr<Worker>> workers);
+
+  // Each of these leaves the part's best routes in the workspace.
+  void start(const Pace& pace);
+  void improve(const Pace& pace, std::span<const std::unique_ptr<Worker>> workers);
+  void finish(Worker& worker, const std::function<bool()>& out_of_time);
+
+  Score score() const { return score_; }
+
+ private:
+  void anneal(const Pace& pace, double from, double to, double heat);
+  void run_regions(const Stage& stage, const Pace& pace);
+  void run_chains(const Stage& stage, const Pace& pace, bool meeting);
+  void keep(const Routes& routes);
+  void reseed(std::uint64_t salt);
+  bool suits_regions() const;
+
+  Workspace& space_;
+  const Model& model_;
+  const Scope& part_;
+  std::span<const std::unique_ptr<Worker>> workers_;
+  Cost scale_ = 0;  // Of the temperature.
+  Score score_;
+};
+
+}  // namespace tourwright

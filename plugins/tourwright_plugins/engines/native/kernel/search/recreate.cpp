@@ -1,0 +1,107 @@
+#include "search/recreate.h"
+
+#include "search/tuning.h"
+
+namespace tourwright {
+namespace {
+
+enum Sorting { kRandom, kLargest, kFarthest, kClosest, kNarrowest, kFirstOpen, kLastClose };
+
+// How often each order is used. The last three only where there are windows.
+constexpr std::array kSortings{kRandom,  kRandom,   kRandom,   kRandom,  kLargest,   kLargest,   kLargest,  kLargest,
+                               kFarthest, kFarthest, kClosest, kNarrowest, kNarrowest, kFirstOpen, kLastClose};
+constexpr int kSortingsWithoutWindows = 11;
+
+}  // namespace
+
+float Recreate::key(int task, int order) {
+  const Traits& traits = atlas_.traits(task);
+  switch (order) {
+    case kLargest: return -traits.size;
+    case kFarthest: return -traits.remoteness;
+    case kClosest: return traits.remoteness;
+    case kNarrowest: return traits.close - traits.open;
+    case kFirstOpen: return traits.open;
+    case kLastClose: return -traits.close;
+    default: return 0;
+  }
+}
+
+// Awaited deliveries come first, since the round fails without them. Tasks that need others come last.
+void Recreate::sort(std::vector<int>& pool, const Recipe& recipe) {
+  const int order = kSortings[random_.below(model_.clocked ? count(kSortings) : kSortingsWithoutWindows)];
+  random_.shuffle(pool);
+  keyed_.clear();
+  for (int index = 0; index < count(pool); ++index) {
+    const Task& task = model_.tasks[pool[index]];
+    const bool urgent = recipe.absent_first && task.mandatory && !solution_.was_moved(pool[index]);
+    const int rank = task.hold != Hold::kNothing ? 0 : task.typed && !task.needs.empty() ? 3 : urgent ? 1 : 2;
+    keyed_.emplace_back(rank, key(pool[index], order), index);
+  }
+  std::ranges::sort(keyed_);
+  for (auto& [rank, value, index] : keyed_) index = pool[index];
+  for (int index = 0; index < count(pool); ++index) pool[index] = std::get<2>(keyed_[index]);
+}
+
+bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
+  sort(pool, recipe);
+  // Tasks that were out before this round may stay out at no loss, and earn their penalties if they do not.
+  int may_skip = 0;
+  Cost budget = recipe.budget;
+  for (int task : pool) {
+    if (solution_.was_moved(task) || model_.tasks[task].hold != Hold::kNothing) continue;
+    may_skip += model_.tasks[task].mandatory;
+    budget += model_.tasks[task].penalty;
+  }
+  if (may_skip > 0) budget = kInfinity;
+
+  InsertOptions options = recipe.options;
+  for (int index = 0, firsts = count(pool); index < count(pool); ++index) {
+    const int task = pool[index];
+    const Task& rules = model_.tasks[task];
+    if (rules.hold != Hold::kNothing) {
+      options.pushing = false;
+      if (inserter_.deliver(task, options)) continue;
+      // Another delivery, or a task that it needs, may have to come first.
+      if (index >= firsts) return false;
+      pool.push_back(task);
+      continue;
+    }
+    options.pushing = false;
+    if (recipe.favoured != kNone && solution_.route(recipe.favoured).empty() && inserter_.insert_into(task, recipe.favoured, options))
+      continue;
+    options.pushing = recipe.options.pushing;
+    options.insist = recipe.options.insist && rules.mandatory;
+    const Cost left = budget < kInfinity ? budget - solution_.route_cost_change() : kInfinity;
+    const Cost worth = rules.mandatory || recipe.generosity == kInfinity ? kInfinity : rules.penalty * recipe.generosity;
+    const Inserted inserted = inserter_.insert(task, std::min(left, worth), options);
+    if (inserted == Inserted::kBroken) return false;
+    if (inserted == Inserted::kYes) continue;
+    if (rules.typed && !rules.needs.empty() && index < firsts - 1) {
+      pool.push_back(task);
+    } else if (rules.mandatory ? --may_skip < 0 : rules.penalty > left) {
+      return false;
+    } else {
+      budget -= rules.penalty;
+    }
+  }
+  if (recipe.generosity > 1)
+    for (int task : pool) drop_if_unprofitable(task);
+  return true;
+}
+
+void Recreate::drop_if_unprofitable(int task) {
+  const Task& rules = model_.tasks[task];
+  const int vehicle = solution_.vehicle_of(task);
+  if (rules.mandatory || rules.hold != Hold::kNothing || vehicle < 0) return;
+  const Route& route = solution_.route(vehicle);
+  const Surroundings around = solution_.surroundings(vehicle);
+  trial_.copy_sequence(route);
+  trial_.erase_if(model_, [&](int position) { return route.links[position].task == task; });
+  if (!solution_.evaluator().evaluate(trial_, around)) return;
+  if (route.cost + around.makespan_cost(model_, route) <= trial_.cost + around.makespan_cost(model_, trial_) + rules.penalty) return;
+  solution_.assign(task, Solution::kOut);
+  solution_.replace(trial_);
+}
+
+}  // namespace tourwright

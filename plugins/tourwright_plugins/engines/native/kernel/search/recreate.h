@@ -1,0 +1,43 @@
+// Puts a pool of tasks back, one at a time and each where it costs least.
+#pragma once
+
+#include "search/inserter.h"
+
+namespace tourwright {
+
+struct Recipe {
+  InsertOptions options;
+  // The round is given up once it cannot but cost more than this, or skip more mandatory tasks than it did.
+  Cost budget = kInfinity;
+  // Optional tasks go in at up to this many times their penalty, and those that do not pay come out again at the end.
+  // So a group that pays only together gets its chance.
+  double generosity = 1;
+  int favoured = kNone;  // An empty vehicle that takes the first task it can, at any cost.
+  bool absent_first = false;
+};
+
+class Recreate {
+ public:
+  Recreate(const Model& model, const Atlas& atlas, Solution& solution, Random& random)
+      : model_(model), atlas_(atlas), solution_(solution), random_(random), inserter_(model, atlas, solution, random) {}
+
+  // Says whether the round is worth judging. If not, it must be undone.
+  bool run(std::vector<int>& pool, const Recipe& recipe);
+  // Takes an optional task out if it costs more than its penalty.
+  void drop_if_unprofitable(int task);
+  Inserter& inserter() { return inserter_; }
+
+ private:
+  void sort(std::vector<int>& pool, const Recipe& recipe);
+  float key(int task, int order);
+
+  const Model& model_;
+  const Atlas& atlas_;
+  Solution& solution_;
+  Random& random_;
+  Inserter inserter_;
+  std::vector<std::tuple<int, float, int>> keyed_;
+  Route trial_;
+};
+
+}  // namespace tourwright

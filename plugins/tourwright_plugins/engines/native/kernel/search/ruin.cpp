@@ -1,0 +1,120 @@
+#include "search/ruin.h"
+
+#include "search/tuning.h"
+
+namespace tourwright {
+namespace {
+
+// The mean count of visits removed, and the longest string.
+TUNE(kMeanRemoved, 10);
+TUNE(kLongestString, 10);
+// A split string spares a run of visits in its middle, which grows by one with this chance each time.
+TUNE(kSplitChance, 0.5);
+TUNE(kSparedGrowth, 0.9);
+// At most this many tasks that were out are tried again in one round.
+TUNE(kMostRecalled, 10);
+// A task that fits no vehicle alone might still fit beside others, so it is tried now and then.
+constexpr double kHopelessChance = 0.02;
+// A lag holds two tasks in place against each other, so they are often removed together.
+constexpr double kPartnerChance = 0.5;
+
+}  // namespace
+
+void Ruin::remove_strings(int seed, double scale) {
+  clear();
+  const int routes = std::max(1, count(solution_.used()));
+  const int served = count(solution_.scope().tasks) - count(solution_.out());
+  const double longest = std::clamp<double>(double(served) / routes, 1, kLongestString);
+  const int strings = 1 + static_cast<int>(random_.unit() * std::max(1.0, 4 * scale * kMeanRemoved / (1 + longest) - 1));
+
+  const Task& task = model_.tasks[seed];
+  int recalls = kMostRecalled;
+  for (const Neighbour& neighbour : atlas_.neighbours(random_.pick(random_.chance(0.5) ? task.first_stops() : task.last_stops()))) {
+    const int vehicle = solution_.vehicle_of(neighbour.task);
+    if (vehicle == Solution::kOut && recalls > 0) {
+      const int before = count(pool_);
+      if (!atlas_.traits(neighbour.task).hopeless || random_.chance(kHopelessChance)) recall(neighbour.task);
+      recalls -= count(pool_) - before;
+    }
+    if (vehicle < 0) continue;
+    if (count(cuts_) == strings) {
+      if (recalls == 0 || count(solution_.out()) <= count(pool_)) break;
+      continue;
+    }
+    // Where routes are too few for one string from each, one gives several.
+    const auto same_route = [&](const Cut& cut) { return cut.vehicle == vehicle; };
+    if (std::ranges::count_if(cuts_, same_route) * routes < strings)
+      remove_string(vehicle, neighbour, 1 + static_cast<int>(random_.unit() * longest));
+  }
+  if (!model_.lags.empty()) remove_partners();
+}
+
+void Ruin::remove_string(int vehicle, const Neighbour& around, int length) {
+  const Route& route = solution_.route(vehicle);
+  const int first = count(model_.vehicles[vehicle].prefix) + 1, last = route.visits(), free = last - first + 1;
+  int centre = kNone;
+  for (int position = first; position <= last; ++position) {
+    if (route.links[position].task != around.task) continue;
+    centre = position;
+    if (route.links[position].stop == around.stop) break;
+  }
+  if (centre == kNone) return;
+  length = std::min(length, free);
+  int spared = 0;
+  if (length > 1 && length < free && random_.chance(kSplitChance))
+    for (spared = 1; length + spared < free && random_.chance(kSparedGrowth);) ++spared;
+  const int reach = length + spared;
+  const int begin = random_.between(std::max(first, centre - reach + 1), std::min(centre, last - reach + 1));
+  const int gap = begin + (spared ? random_.between(1, length - 1) : length);
+  for (int position = begin; position < begin + reach; ++position)
+    if (position < gap || position >= gap + spared) release(route.links[position].task);
+  solution_.sweep(vehicle);
+  cuts_.push_back({vehicle, begin - 1});
+}
+
+void Ruin::remove_route(int vehicle) {
+  const Route& route = solution_.route(vehicle);
+  for (int position = count(model_.vehicles[vehicle].prefix) + 1; position <= route.visits(); ++position)
+    release(route.links[position].task);
+  solution_.sweep(vehicle);
+}
+
+void Ruin::remove_partners() {
+  for (int index = 0, pooled = count(pool_); index < pooled; ++index) {
+    const int task = pool_[index];
+    if (model_.tasks[task].lags.empty() || !random_.chance(kPartnerChance)) continue;
+    const Lag& lag = model_.lags[random_.pick(model_.tasks[task].lags)];
+    const int partner = (lag.first / 2 == task ? lag.second : lag.first) / 2, vehicle = solution_.vehicle_of(partner);
+    if (vehicle < 0 || model_.tasks[partner].hold == Hold::kAll) continue;
+    release(partner);
+    solution_.sweep(vehicle);
+  }
+}
+
+void Ruin::release(int task) {
+  const int vehicle = solution_.vehicle_of(task);
+  if (vehicle < 0 || solution_.route(vehicle).awaits(task)) return;
+  solution_.release(task);
+  pool_.push_back(task);
+}
+
+void Ruin::recall(int task) {
+  if (std::ranges::find(pool_, task) == pool_.end()) pool_.push_back(task);
+}
+
+bool Ruin::settle() {
+  for (int index = 0; index < count(solution_.touched()); ++index) {
+    const int vehicle = solution_.touched()[index];
+    if (solution_.settle(vehicle)) continue;
+    // It may have lost a task that others need. Then those go too.
+    const Route& route = solution_.route(vehicle);
+    if (route.typed_stops == 0) return false;
+    for (int position = count(model_.vehicles[vehicle].prefix) + 1; position <= route.visits(); ++position)
+      if (!model_.tasks[route.links[position].task].needs.empty()) release(route.links[position].task);
+    solution_.sweep(vehicle);
+    if (!solution_.settle(vehicle)) return false;
+  }
+  return true;
+}
+
+}  // namespace tourwright

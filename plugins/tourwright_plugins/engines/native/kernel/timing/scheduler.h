@@ -1,0 +1,41 @@
+// Finds cheap times for one route: drafts choose windows and pauses, and a timetable mends what they leave broken.
+#pragma once
+
+#include "timing/drafts.h"
+#include "timing/timetable.h"
+
+namespace tourwright {
+
+enum class Effort {
+  kQuick,     // For the search. The times keep every rule, and are the cheapest unless ties or a curved span cost bind.
+  kThorough,  // Many more choices are tried, each with its cheapest times.
+};
+
+class Scheduler {
+ public:
+  explicit Scheduler(const Model& model) : model_(model), drafts_(model), timetable_(model) {}
+
+  // Says whether it found times. With `improve`, `best` already holds drivable ones, which only better ones replace.
+  bool schedule(const Route& route, const TimeRules& rules, Effort effort, bool improve, Schedule& best,
+                const std::function<bool()>& out_of_time);
+
+ private:
+  void try_drafts(Beam beam, int tries);
+  void try_draft();
+  bool try_timetable(const std::vector<Time>* driven);
+  void offer(Schedule& schedule);
+
+  const Model& model_;
+  Drafts drafts_;
+  Timetable timetable_;
+  const Route* route_ = nullptr;
+  const TimeRules* rules_ = nullptr;
+  const std::function<bool()>* out_of_time_ = nullptr;
+  bool thorough_ = false;
+  Schedule* best_ = nullptr;
+  Cost best_cost_ = kInfinity, drafts_bound_ = kInfinity;
+  Schedule draft_, mended_;
+  std::vector<Time> driven_;
+};
+
+}  // namespace tourwright
