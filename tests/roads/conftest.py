@@ -34,7 +34,7 @@ def extract(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def folder(extract, tmp_path_factory):
-    return build(extract, tmp_path_factory.mktemp("scenes"), lambda stage: None).parent
+    return build(extract, tmp_path_factory.mktemp("scenes"), lambda stage: None)
 
 
 @pytest.fixture(scope="session")

@@ -125,6 +125,7 @@ def test_a_fixed_route_that_traffic_makes_late_is_marked(rush, free):
     assert plan["routes"][0]["hasTrafficInfeasibilities"]
     assert plan["routes"][0]["visits"][0]["startTime"] == planned[0]["visits"][0]["startTime"]
     assert (seconds(plan)[0], seconds(plan, name="waitDuration")[0]) == (3 * free, -2 * free)
+    assert solve(asked | {"injected_solution_constraint": {"routes": plan["routes"]}}, **rush) == plan
 
 
 def test_a_free_stop_that_traffic_puts_out_of_reach_is_skipped(rush):
@@ -137,9 +138,9 @@ def test_without_data_every_transition_says_so(roads):
     assert list(warnings(plan)) == ["TRAFFIC_DATA_UNAVAILABLE"]
 
 
-def test_a_table_needs_a_time_zone(rush):
-    with pytest.raises(BadSetting, match="need --time-zone"):
-        solve(leaving(8), **rush | {"time_zone": None})
+def test_with_no_time_zone_the_hours_are_utc_and_the_response_says_so(rush, free):
+    plan = solve(leaving(8), **rush | {"time_zone": None})
+    assert (seconds(plan)[0], list(warnings(plan))) == (3 * free, ["TRAFFIC_HOURS_IN_UTC"])
 
 
 def test_the_maps_own_speeds_are_followed(extract, folder, tmp_path):
@@ -156,14 +157,13 @@ def test_the_maps_own_speeds_are_followed(extract, folder, tmp_path):
             (file := tmp_path / "speeds" / tile.name.replace(".gph", ".csv")).parent.mkdir(parents=True, exist_ok=True)
             edges = (f"{header.graphid.level()}/{header.graphid.tileid()}/{k}" for k in range(header.directededgecount))
             file.write_text("".join(f"{edge},40,40,{speeds}\n" for edge in edges))
-    roads = build(extract, tmp_path / "map", lambda stage: None, tmp_path / "speeds").parent
+    roads = build(extract, tmp_path / "map", lambda stage: None, tmp_path / "speeds")
     shipments, start = [delivery(spot("block", 900, 0))], spot("block", 100, 0)
     night, morning = (solve(leaving(hour, shipments, start=start), roads=roads, time_zone="UTC") for hour in (2, 8.5))
     assert [seconds(night)[0], seconds(morning)[0]] == approx(
         [800 / (40 / 3.6), 800 / (10 / 3.6)], rel=0.2
     )  # Valhalla smooths the week's speeds.
     assert "raffic" not in str(morning)
-    assert "--time-zone" in warnings(solve(leaving(8, shipments, start=start), roads=roads))["TRAFFIC_DATA_UNAVAILABLE"]
 
 
 def test_the_table_is_read_as_spreadsheets_save_it(tmp_path):

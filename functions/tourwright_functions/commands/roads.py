@@ -1,6 +1,7 @@
 """`tourwright roads build`: turns an OpenStreetMap extract into a folder for `--roads`."""
 
 import argparse
+import shlex
 import time
 from pathlib import Path
 
@@ -17,6 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speeds", type=Path, metavar="FOLDER", help="speeds by the hour, as Valhalla's CSV files of predicted traffic"
     )
+    parser.add_argument(
+        "--keep-left", action="store_true", help="traffic keeps left, for an extract that has no whole country"
+    )
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
@@ -25,12 +29,13 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         extract=arguments.extract,
         folder=arguments.output,
         speeds=arguments.speeds,
+        keep_left=arguments.keep_left,
         report=lambda stage: say(f"[{time.monotonic() - began:4.0f} s] {stage}"),
     )
     if built is None:
         raise BadSetting("no installed plugin builds maps")
     say(
-        f"Wrote {built} ({built.stat().st_size / 1e6:,.1f} MB). Plan on it with --roads {arguments.output}",
+        f"The map is ready. Plan on it with --roads {shlex.quote(str(built))}",
         "Map data from OpenStreetMap contributors, under the ODbL. Credit them wherever you show the routes.",
     )
     return 0

@@ -14,7 +14,7 @@ from tourwright.settings import Setting, Settings
 from tourwright.validation import Field
 from tourwright.wire.table import read_table
 
-PLACES = Setting[Path | None]("places", None, Path, "A CSV file of place_id, latitude and longitude, for place ids.")
+PLACES = Setting[Path | None]("places", None, Path, "a CSV file of place_id, latitude and longitude, for place ids")
 
 
 class PlaceCode(IntEnum):

@@ -10,7 +10,8 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from tourwright import hookimpl
-from tourwright_plugins.travel.roads.settings import ROADS, ROADS_RADIUS, ROADS_WALKING, TIME_ZONE, TRAFFIC
+from tourwright.report.settings import TIME_ZONE
+from tourwright_plugins.travel.roads.settings import ROADS, ROADS_RADIUS, ROADS_WALKING, TRAFFIC
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable, Sequence
@@ -77,10 +78,12 @@ def tourwright_trace(run: Run, legs: Sequence[tuple[int, int, int]]) -> list[lis
 
 
 @hookimpl
-def tourwright_build_map(extract: Path, folder: Path, speeds: Path | None, report: Callable[[str], None]) -> Path:
+def tourwright_build_map(
+    extract: Path, folder: Path, speeds: Path | None, keep_left: bool, report: Callable[[str], None]
+) -> Path:
     from tourwright_plugins.travel.roads.build import build
 
-    return build(extract, folder, report, speeds)
+    return build(extract, folder, report, speeds, keep_left=keep_left)
 
 
 def _on_roads(run: Run) -> bool:

@@ -64,7 +64,8 @@ def build(
         _run([sys.executable, "-m", "valhalla.valhalla_build_extract", *config], extract, report)
         (work / INDOOR_WAYS).write_text(json.dumps(indoor_ways(source)))
         (work / INDOOR_WAYS).replace(folder / INDOOR_WAYS)
-        return (work / ARCHIVE).replace(folder / ARCHIVE)
+        (work / ARCHIVE).replace(folder / ARCHIVE)
+    return folder
 
 
 def _check_inputs(extract: Path, speeds: Path | None) -> None:

@@ -5,7 +5,6 @@ vehicle arrives from. So each plan is driven on the map and timed anew. If it th
 """
 
 import time
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -16,14 +15,15 @@ from tourwright_plugins.travel.roads.driver import Driver, Legs
 from tourwright_plugins.travel.roads.forecast import Cell, Figures, Forecast
 from tourwright_plugins.travel.roads.traffic import Traffic
 
-PADDINGS = (1.0, 1.05, 1.1, 1.2, 1.4, 2.0, 3.0, 10.0, 100.0, 1e20)
-"""For each mending, on the legs not yet driven: the longer they seem, the likelier that the mended plan holds.
-The last bars them all."""
-PADDING_WHEN_LATE = 2.0
+MOST_MENDINGS = 30
 SEARCHING_MENDINGS = 2
 """Later ones only put back what had to be taken out, which brings few new legs."""
-MENDINGS_BEFORE_LATE = 5
-"""After these, a route that traffic still makes late is returned as late."""
+PADDINGS = (1.0, 1.0, 1.05, 1.1, 1.2, 1.4, 2.0, 3.0, 10.0, 100.0, 1e20)
+"""Levels of padding on the legs not yet driven: the longer they seem, the likelier that a mended plan holds.
+The last bars them all."""
+LEVEL_WHEN_HURRIED = 6
+LEVEL_OF_LATENESS = 9
+"""From here on, or once time is up, a route that traffic still makes late is returned as late."""
 
 MARGINS = (None, None, None, 0, 0, 5, 20, 60)
 """For each timing of a plan in traffic. With None, legs take what they took last. Then they only grow, by this much
@@ -49,22 +49,34 @@ class Settler:
         given = Plan([route for route in self.problem.first_plan.routes if len(route.times) == len(route.stops)])
         self.forecast.expect(given)
         self.forecast.learn(self._cells(self.driver.drive(given)))
-        plan = self._search(self.problem.first_plan, self.search.seconds - self._reserve(), self.search.rounds)
-        sound: Plan | None = None
-        for mending, padding in enumerate((*PADDINGS, None)):
-            may_improve = sound is None and self._surprising(plan)
-            with suppress(Undrivable):
-                plan = sound = self._retime(plan, may_be_late=mending >= MENDINGS_BEFORE_LATE or self._left() <= 0)
-                if not may_improve:
+        first = self._search(self.problem.first_plan, self.search.seconds - self._reserve(), self.search.rounds)
+        plan, self.legs = self._mend(first)
+        self._finish(plan)
+        return plan
+
+    def _mend(self, plan: Plan) -> tuple[Plan, Legs]:
+        """Padding rises until a plan holds. If that has cost stops, it starts low again, with more legs known."""
+        best: tuple[Plan, Legs] | None = None
+        hoped, level = _stops(plan), 0
+        for mending in range(MOST_MENDINGS):
+            hurried, surprising = self._left() <= 0, best is None and self._surprising(plan)
+            try:
+                plan, legs = self._retime(plan, may_be_late=not best and (hurried or level >= LEVEL_OF_LATENESS))
+            except Undrivable:
+                level = min(len(PADDINGS) - 1, max(level + 1, LEVEL_WHEN_HURRIED if hurried else 0))
+            else:
+                if best is None or _stops(plan) >= _stops(best[0]):
+                    best = plan, legs
+                if not surprising and (_stops(plan) >= hoped or PADDINGS[level] == 1):
                     break
-            if padding is None or (sound and self._left() < self._reserve() / 2):
+                level = 0
+            if best and (self._left() < self._reserve() / 2 or self.search.stopped()):
                 break
-            self.forecast.expect(plan, padding if self._left() > 0 else max(padding, PADDING_WHEN_LATE))
+            self.forecast.expect(plan, PADDINGS[level])
             plan = self._search(plan, self._left() / 4, self.search.rounds if mending < SEARCHING_MENDINGS else 0)
-        if sound is None:
+        if best is None:
             raise TourwrightError("the search found no plan that holds on the roads")
-        self._finish(sound)
-        return sound
+        return best
 
     def _search(self, first_plan: Plan, seconds: float, rounds: int | None) -> Plan:
         """Traffic never makes the fixed part of a route an error. It makes the route late."""
@@ -77,14 +89,13 @@ class Settler:
                 if not self._let_be_late(error.vehicle, [vehicle.start, *vehicle.lock.prefix, vehicle.end], first_plan):
                     raise
 
-    def _retime(self, plan: Plan, *, may_be_late: bool) -> Plan:
-        """Returns the same routes with times that fit their real legs, or raises Undrivable."""
+    def _retime(self, plan: Plan, *, may_be_late: bool) -> tuple[Plan, Legs]:
+        """Returns the same routes with times that fit their real legs, and those legs, or raises Undrivable."""
         for margin in MARGINS:
             legs = self.driver.drive(plan)
             needed = self._cells(legs)
             if not self._misfits(needed, exactly=margin is None):
-                self.legs = legs
-                return plan
+                return plan, legs
             self.forecast.learn(self._next_guess(plan, needed, margin))
             plan = self._time(plan, may_be_late=may_be_late)
         raise Undrivable(plan.routes[0].vehicle)
@@ -167,3 +178,7 @@ class Settler:
 
     def _left(self) -> float:
         return self.ends - time.monotonic()
+
+
+def _stops(plan: Plan) -> int:
+    return sum(len(route.stops) - 2 for route in plan.routes)

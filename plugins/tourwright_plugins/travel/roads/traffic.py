@@ -1,18 +1,17 @@
 """How travel times follow the hour: by the operator's factors, or by the speeds in the map."""
 
-from datetime import datetime
-from zoneinfo import ZoneInfo
+from datetime import datetime, tzinfo
 
 import numpy as np
 
-from tourwright.errors import BadSetting
 from tourwright.problem import UNREACHABLE, Matrix
+from tourwright.report.settings import TIME_ZONE
 from tourwright_plugins.travel.roads.atlas import Atlas
 from tourwright_plugins.travel.roads.codes import RoadCode
 from tourwright_plugins.travel.roads.hours import read_factors
 from tourwright_plugins.travel.roads.network import Network, in_parallel
 from tourwright_plugins.travel.roads.router import Floats, Indices
-from tourwright_plugins.travel.roads.settings import TIME_ZONE, TRAFFIC
+from tourwright_plugins.travel.roads.settings import TRAFFIC
 
 STEP = 900
 """Every time zone's hours begin on a quarter hour."""
@@ -24,7 +23,7 @@ SAMPLE_PLACES, SAMPLE_LEGS = 20, 4
 class Traffic:
     """A vehicle changes its pace as the hour changes, so leaving later never means arriving earlier."""
 
-    def __init__(self, factors: Floats, zone: ZoneInfo, horizon: tuple[int, int], *, from_map: bool) -> None:
+    def __init__(self, factors: Floats, zone: tzinfo, horizon: tuple[int, int], *, from_map: bool) -> None:
         self.zone = zone
         self.from_map = from_map
         """If so, the factors are only a sample, and the router knows each leg's own time."""
@@ -53,24 +52,21 @@ class Traffic:
 
 def find_traffic(atlas: Atlas, matrix: Matrix, on_road: Indices) -> Traffic | None:
     """The operator's table comes first. `matrix` and `on_road` are of the atlas's first network."""
-    run = atlas.run
+    run, asked = atlas.run, (("consider_road_traffic", None),)
     table, zone = run.settings[TRAFFIC], run.settings[TIME_ZONE]
-    needs_zone = f"need {TIME_ZONE.flag} ({TIME_ZONE.variable})"
-    if table:
-        if zone is None:
-            raise BadSetting(f"the hours in {table} {needs_zone}")
-        return Traffic(read_factors(table, run.settings), zone, run.horizon, from_map=False)
     sample = on_road[:: max(1, len(on_road) // SAMPLE_PLACES)]
-    if not len(sample) or not atlas.networks[0].has_speeds(sample):
-        reason = f"the map has no speeds by the hour here, and {TRAFFIC.flag} ({TRAFFIC.variable}) is not set"
-    elif zone is None:
-        reason = f"the map's speeds by the hour {needs_zone}"
-    else:
+    if table:
+        factors = read_factors(table, run.settings)
+    elif len(sample) and atlas.networks[0].has_speeds(sample):
         factors = _sample_factors(atlas.networks[0], _short_legs(matrix, sample), zone, run.horizon)
-        return Traffic(factors, zone, run.horizon, from_map=True)
-    path = (("consider_road_traffic", None),)
-    run.findings.warn(RoadCode.TRAFFIC_DATA_UNAVAILABLE, f"has no effect: {reason}", path)
-    return None
+    else:
+        reason = f"the map has no speeds by the hour here, and {TRAFFIC.flag} ({TRAFFIC.variable}) is not set"
+        run.findings.warn(RoadCode.TRAFFIC_DATA_UNAVAILABLE, f"has no effect: {reason}", asked)
+        return None
+    if zone is TIME_ZONE.default:
+        message = f"the hours of traffic are taken as UTC; {TIME_ZONE.flag} ({TIME_ZONE.variable}) names their zone"
+        run.findings.warn(RoadCode.TRAFFIC_HOURS_IN_UTC, message, asked)
+    return Traffic(factors, zone, run.horizon, from_map=not table)
 
 
 def _short_legs(matrix: Matrix, places: Indices) -> list[tuple[int, int]]:
@@ -83,7 +79,7 @@ def _short_legs(matrix: Matrix, places: Indices) -> list[tuple[int, int]]:
     return legs
 
 
-def _sample_factors(network: Network, legs: list[tuple[int, int]], zone: ZoneInfo, horizon: tuple[int, int]) -> Floats:
+def _sample_factors(network: Network, legs: list[tuple[int, int]], zone: tzinfo, horizon: tuple[int, int]) -> Floats:
     def total(departure: datetime | None) -> int:
         ways = [network.way(network.spots[source], network.spots[target], departure) for source, target in legs]
         return max(1, sum(way.seconds for way in ways if way))

@@ -45,7 +45,9 @@ class Valhalla:
     whole_table_up_to = 300
 
     def snap(self, mode: Mode, spots: Sequence[Spot]) -> list[Point | None]:
-        found = self._expect(self._ask("locate", mode, locations=self._locations(spots)))
+        # Routes take a heading or a side as a preference, but `locate` hides the roads that go against it.
+        plain = [Spot(spot.point, stopover=spot.stopover) for spot in spots]
+        found = self._expect(self._ask("locate", mode, locations=self._locations(plain)))
         nearest = [each["edges"][0] if each["edges"] else None for each in found]
         return [(edge["correlated_lat"], edge["correlated_lon"]) if edge else None for edge in nearest]
 

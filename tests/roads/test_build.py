@@ -1,0 +1,99 @@
+"""From an extract to a plan with the real commands, on central Helsinki; and what can go wrong on the way."""
+
+import json
+import random
+import subprocess
+import sys
+
+import pytest
+
+from tests.build import delivery, skipped, solve, vehicle, visit
+from tests.roads.maps import assert_drawn, by_road, length, meters, path, spot, trip, waypoint
+from tourwright.errors import BadSetting, InvalidRequest
+from tourwright_plugins.travel.roads.build import build
+from tourwright_plugins.travel.roads.tiles import pyvalhalla
+
+STATION = (60.1699, 24.9414)
+DRAW = random.Random(6)
+PLACES = [(round(DRAW.uniform(60.165, 60.178), 5), round(DRAW.uniform(24.936, 24.953), 5)) for _ in range(25)]
+
+
+def tourwright(*words):
+    command = [sys.executable, "-m", "tourwright_functions.cli", *map(str, words)]
+    return subprocess.run(command, capture_output=True, text=True, check=True)
+
+
+@pytest.fixture(scope="module")
+def helsinki(helsinki_extract, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("helsinki") / "my roads"
+    told = tourwright("roads", "build", helsinki_extract, "-o", folder).stderr
+    assert "Reading the roads" in told and "OpenStreetMap" in told
+    assert sorted(each.name for each in folder.iterdir()) == ["indoor.json", "tiles.tar"]
+    return folder
+
+
+def test_a_van_serves_helsinki_but_for_the_stops_that_the_extracts_edge_cuts_off(helsinki, tmp_path):
+    asked = by_road(map(delivery, PLACES), [vehicle(STATION)], populate_polylines=True)
+    (file := tmp_path / "request.json").write_text(json.dumps(asked))
+    done = tourwright("solve", file, "--roads", helsinki, "--rounds", 100)
+    plan = json.loads(done.stdout)
+    cut_off = [each["fields"][0] for each in plan["validationErrors"] if each["displayName"] == "LOCATION_CUT_OFF"]
+    assert skipped(plan) == [each.get("index", 0) for each in cut_off]
+    assert len(cut_off) < len(PLACES) / 4
+    assert_drawn(plan, STATION, PLACES)
+    assert length(path(plan["routes"][0])) == pytest.approx(sum(meters(plan)), rel=0.02)
+    assert "nanobind" not in done.stderr
+
+
+def test_a_walker_serves_all_of_helsinki(helsinki):
+    walker = vehicle(STATION, travel_mode="WALKING", route_modifiers={"avoid_indoor": True})
+    plan = solve(by_road(map(delivery, PLACES), [walker]), roads=helsinki)
+    assert not skipped(plan)
+    assert_drawn(plan, STATION, PLACES)
+
+
+def test_refreshed_polylines_are_those_of_the_plan(helsinki):
+    asked = by_road([delivery(visit(each, avoid_u_turns=True)) for each in PLACES[:8]], [vehicle(STATION)])
+    bare = solve(asked | {"populate_transition_polylines": False}, roads=helsinki)
+    asked["populate_polylines"] = True
+    refreshed = solve(asked | {"refresh_details_routes": bare["routes"]}, roads=helsinki)
+    assert refreshed["routes"] == solve(asked, roads=helsinki)["routes"]
+
+
+def test_a_refreshed_leg_without_a_road_is_straight_and_says_so(folder):
+    ends = [spot("block", 200, 0), spot("block", 200, 3000)]
+    plan = solve(trip(*ends) | {"populate_polylines": True, "refresh_details_routes": [{"visits": [{}]}]}, roads=folder)
+    assert path(plan["routes"][0]) == [pytest.approx(end, abs=1e-5) for end in ends]
+    assert "POLYLINE_OFF_ROAD" in str(plan)
+
+
+def test_where_traffic_keeps_left_so_does_a_stop(extract, tmp_path):
+    build(extract, tmp_path, lambda stage: None, keep_left=True)
+    target = visit(None, arrival_waypoint=waypoint(spot("block", 800, 10), side_of_road=True))
+    assert meters(solve(trip(spot("block", 200, 0), target), roads=tmp_path))[0] == pytest.approx(610, abs=5)
+
+
+@pytest.mark.parametrize(("keep", "words"), [(0, "not an OpenStreetMap file"), (400, "could not read")])
+def test_a_bad_extract_is_refused_and_the_old_map_stays(extract, tmp_path, keep, words):
+    (bad := tmp_path / "bad.osm.pbf").write_bytes(extract.read_bytes()[:keep])
+    (old := tmp_path / "tiles.tar").write_text("old")
+    with pytest.raises(InvalidRequest, match=words):
+        build(bad, tmp_path, lambda stage: None)
+    assert (set(tmp_path.iterdir()), old.read_text()) == ({bad, old}, "old")
+
+
+def test_a_folder_without_a_whole_map_is_refused(folder, tmp_path):
+    asked = trip(spot("block", 200, 0), spot("block", 800, 0))
+    with pytest.raises(BadSetting, match="tourwright roads build"):
+        solve(asked, roads=tmp_path)
+    (tmp_path / "tiles.tar").write_bytes((folder / "tiles.tar").read_bytes()[:100_001])
+    with pytest.raises(BadSetting, match="incomplete"):
+        solve(asked, roads=tmp_path)
+
+
+@pytest.mark.parametrize(("version", "words"), [((3, 11), "install Python 3.12"), ((3, 12), "pyvalhalla: pip install")])
+def test_without_pyvalhalla_the_message_says_what_to_do(monkeypatch, version, words):
+    with monkeypatch.context() as patch, pytest.raises(BadSetting, match=words):
+        patch.setitem(sys.modules, "valhalla", None)
+        patch.setattr(sys, "version_info", version)
+        pyvalhalla()
