@@ -52,7 +52,7 @@ class Routing:
 
     def price(self, cost: float) -> int:
         """A cost, or a rate, in the model's units."""
-        return min(UNBOUNDED, round(cost * self.scale.units))
+        return round(min(UNBOUNDED, cost / self.scale.unit))
 
     def sides(self, task: int) -> tuple[list[int], list[int]]:
         """The task's pickups and deliveries that have a time to be served at."""

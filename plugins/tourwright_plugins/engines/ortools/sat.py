@@ -63,7 +63,7 @@ class Model:
         parameters.catch_sigint_signal = False
         parameters.max_deterministic_time = MOST_WORK
         parameters.max_time_in_seconds = max(0.0, seconds)
-        solver = helper.SolveWrapper()
+        solver: Any = helper.SolveWrapper()
         solver.set_parameters(parameters)
         response = solver.solve(self._proto)
         if response.status not in (helper.OPTIMAL, helper.FEASIBLE):

@@ -1,5 +1,6 @@
 """Chooses the whole-number unit that the routing library counts costs in."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,8 +18,8 @@ LARGEST_PLAN = 2.0**48
 
 
 class Scale(NamedTuple):
-    units: float
-    """To one unit of cost. A second of travel costs one unit more, which breaks ties."""
+    unit: float
+    """The cost that counts as 1. A second of travel costs one unit more, which breaks ties."""
     mandatory: int
     """The penalty of a mandatory task: more than any plan costs."""
 
@@ -54,8 +55,8 @@ def choose_scale(problem: Problem, tables: Tables, vehicles: Sequence[int], task
 
     penalties = [problem.tasks[task].penalty for task in tasks]
     worst = dearest + sum(filter(None, penalties)) or 1.0
-    units = min(LARGEST_PLAN / (dearest or worst), LARGEST_OBJECTIVE / (worst * (penalties.count(None) + 1)))
-    return Scale(units, int(worst * units + seconds) + 1)
+    unit = max((dearest or worst) / LARGEST_PLAN, worst * (penalties.count(None) + 1) / LARGEST_OBJECTIVE, math.ulp(0))
+    return Scale(unit, int(worst / unit + seconds) + 1)
 
 
 def _last_moment(problem: Problem) -> float:

@@ -67,7 +67,7 @@ class _Watch:
         served = {problem.stops[stop].task for visits in draft.values() for stop in visits}
         missed = sum(problem.tasks[task].penalty is None for task in routing.tasks if task not in served)
         left_out = set(range(len(problem.tasks))).difference(routing.tasks)
-        cost = (objective - missed * routing.scale.mandatory) / routing.scale.units
+        cost = (objective - missed * routing.scale.mandatory) * routing.scale.unit
         return Progress(cost + sum(problem.tasks[k].penalty or 0.0 for k in left_out), len(problem.tasks) - len(served))
 
 

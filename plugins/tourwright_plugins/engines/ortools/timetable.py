@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,9 +11,9 @@ from tourwright.problem import Frequency, Problem, Route, Vehicle
 from tourwright_plugins.engines.ortools.sat import Model, Solution
 from tourwright_plugins.engines.ortools.sequence import Trip
 
-# A rate per hour or square hour with a few decimals becomes a whole number, so that ties stay ties.
-FINEST_SCALE = 3600**2 * 10**6
-LARGEST_OBJECTIVE = 2**58
+# Rates are scaled by this and a power of ten. Those per hour or square hour become whole, so ties stay ties.
+SQUARE_HOUR = 3600**2
+LARGEST_WEIGHT, LARGEST_OBJECTIVE = 10**13, 2**58
 
 
 class _Rest(NamedTuple):
@@ -48,11 +49,7 @@ class Timetable:
     def solve(self, seconds: float) -> list[Route] | None:
         ends, model, routes = time.monotonic() + seconds, self._model, None
         if self._costs:
-            most = sum(rate * most for rate, _, most in self._costs)
-            scale = FINEST_SCALE / 10 ** math.ceil(math.log10(max(1.0, most * FINEST_SCALE / LARGEST_OBJECTIVE)))
-            weights = [round(rate * scale) for rate, _, _ in self._costs]
-            divisor = math.gcd(*weights) or 1
-            cost = sum(
+            cost = self._whole_cost()
                 max(1, weight // divisor) * term for weight, (_, term, _) in zip(weights, self._costs, strict=True)
             )
             if not (value := model.minimize(cost, seconds)):
@@ -65,6 +62,14 @@ class Timetable:
         delay = sum(weight * rest.length + rest.start for rest in rests) + weight**2 * sum(self._times.values())
         value = model.minimize(delay, ends - time.monotonic())
         return self._read(value) if value else routes
+
+    def _whole_cost(self) -> Any:
+        rates = [Decimal(rate) * SQUARE_HOUR for rate, _, _ in self._costs]
+        dearest = sum(rate * max(1, most) for rate, (_, _, most) in zip(rates, self._costs, strict=True))
+        power = min(LARGEST_WEIGHT / max(rates), LARGEST_OBJECTIVE / Decimal(dearest)).adjusted()
+        weights = [max(1, round(rate.scaleb(power))) for rate in rates]
+        divisor = math.gcd(*weights)
+        return sum(weight // divisor * term for weight, (_, term, _) in zip(weights, self._costs, strict=True))
 
     def _read(self, value: Solution) -> list[Route]:
         return [

@@ -22,7 +22,7 @@ def add_costs(routing: Routing) -> None:
         return tables.travel_class(index), problem.vehicles[index].distance.rate, problem.vehicles[index].travel.rate
 
     def table(index: int) -> Whole:
-        costs: Whole = np.rint(np.maximum(0.0, tables.costs(index)) * routing.scale.units).astype(np.int64)
+        costs: Whole = np.rint(np.maximum(0.0, tables.costs(index)) / routing.scale.unit).astype(np.int64)
         return costs + tables.seconds(index)
 
     for k, (vehicle, evaluator) in enumerate(zip(routing.fleet, routing.register(key, table), strict=True)):
