@@ -50,8 +50,6 @@ class Timetable:
         ends, model, routes = time.monotonic() + seconds, self._model, None
         if self._costs:
             cost = self._whole_cost()
-                max(1, weight // divisor) * term for weight, (_, term, _) in zip(weights, self._costs, strict=True)
-            )
             if not (value := model.minimize(cost, seconds)):
                 return None
             routes = self._read(value)
