@@ -5,6 +5,8 @@ Exits with 1 if an answer is wrong or missing, or the bad entry is not named. Th
 
 import argparse
 import json
+import os
+import signal
 import sys
 import tempfile
 import time
@@ -78,6 +80,21 @@ def time_workers(workers: int, entries: int, shipments: int) -> tuple[float, boo
     return seconds, right == len(pairs) == entries - 1 and f"(depot {bad})" in message
 
 
+def time_restart(timeout: int) -> float:
+    """Kills the server just as a job has been claimed, and returns the seconds from its restart to the answer."""
+    request = deliveries(0, 20) | {"timeout": f"{timeout}s", "searchMode": "CONSUME_ALL_AVAILABLE_TIME"}
+    with serve() as killed:
+        name = killed.call("/v1/projects/p:optimizeToursLongRunning", request).body["name"]
+        while not any(killed.folder.glob("*/.tourwright/operations/*/0.json")):
+            time.sleep(0.02)
+        os.kill(killed.pid, signal.SIGKILL)
+        started = time.monotonic()
+        with serve(folder=killed.folder) as server:
+            if not is_right(request, server.wait_for(name, 120)["response"]):
+                sys.exit("the answer after the restart is wrong")
+            return time.monotonic() - started
+
+
 def count_calls(entries: int) -> int:
     """Works a batch off in this process, from the call to one poll after its end."""
     with tempfile.TemporaryDirectory() as folder:
@@ -98,11 +115,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--entries", type=int, default=100, help="calls are also counted for ten times as many")
     parser.add_argument("--shipments", type=int, default=40, help="in each timed request")
+    parser.add_argument("--restart", type=int, metavar="TIMEOUT", help="also time a job's recovery from kill -9")
     arguments = parser.parse_args()
     (one, sound_on_one), (two, sound_on_two) = (time_workers(n, arguments.entries, arguments.shipments) for n in (1, 2))
     print(f"Two workers take {two / one:.2f} of one worker's time (target: at most 0.6)")
     few, many = count_calls(arguments.entries), count_calls(10 * arguments.entries)
     print(f"Ten times the entries take {many / few:.2f} times the calls (target: at most 10)")
+    if arguments.restart:
+        seconds = time_restart(arguments.restart)
+        print(f"After kill -9, a restart finishes the job in {seconds:.1f} s (target: {20 + arguments.restart} s)")
     return 0 if sound_on_one and sound_on_two else 1
 
 

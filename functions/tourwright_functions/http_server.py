@@ -41,6 +41,7 @@ def listen(service: Service, host: str, port: int, threads: int) -> wsgi.Server:
 
     server = wsgi.Server((host, port), application, threads, request_queue_size=128, timeout=_SILENCE_SECONDS)
     server.gateway = _Gateway
+    server.shutdown_timeout = 1  # After that, a call in hand is stopped and gets its best plan so far.
     server.max_request_header_size = 64 << 10
     try:
         server.prepare()

@@ -263,6 +263,11 @@ class TestCheckpoints:
         assert [earlier and len(earlier.routes[0].visits) for _, earlier in cloud.solves] == [None, 2, 2]
         assert cloud.get("inbox/a.response.json")["requestLabel"] == "good"
 
+    def test_legs_that_return_early_do_not_add_up_to_another(self, local):
+        local.put("inbox/a.json", good(timeout="800s", search_mode="CONSUME_ALL_AVAILABLE_TIME"))
+        local.drain()
+        assert len(local.solves) == 2
+
     def test_a_search_that_ends_by_itself_takes_no_more_legs(self, local):
         local.put("inbox/a.json", good(timeout="1800s"))
         local.drain()

@@ -159,7 +159,7 @@ def test_a_job_outlives_its_worker_its_server_and_a_clean_stop(tmp_path):
         before = server.process.log().count("checkpoint saved")
         until(lambda: server.process.log().count("checkpoint saved") > before, "a checkpoint")
 
-    put(tmp_path, "b/inbox/a.json", slow(6))
+    put(tmp_path, "b/inbox/a.json", slow(1800))
     with processes.serve(tmp_path, *SHORT_LEGS) as server:
         wait_for_a_checkpoint(server)
         for pid in children(server.process.pid):
@@ -174,6 +174,6 @@ def test_a_job_outlives_its_worker_its_server_and_a_clean_stop(tmp_path):
         wait_for_a_checkpoint(server)
         server.process.terminate()
         assert server.process.wait(processes.PATIENCE) == 0
-    with processes.serve(tmp_path, "--lease-seconds", 1):
+    with processes.serve(tmp_path, "--rounds", 10):  # The remaining legs are quick.
         assert len(build.order(answer(tmp_path, "b/inbox/a.response.json"))) == 12
     assert sorted(path.name for path in (tmp_path / "b/inbox").iterdir()) == ["a.json", "a.response.json"]

@@ -16,7 +16,7 @@ from tourwright.jobs.storage import Address
 from tourwright.jobs.workspace import Workspace
 from tourwright.optimize import optimize
 from tourwright.timeout import timeout_of
-from tourwright.wire.messages import Message, raw
+from tourwright.wire.messages import Message, api, raw
 from tourwright.wire.read import read_request
 from tourwright.wire.request import Request
 from tourwright.wire.write import write_message
@@ -72,17 +72,20 @@ def _leg(space: Workspace, lease: Lease, source: Request, digest: str) -> Messag
 
     # Legs are of equal length, since a stub at the end would be too short to use.
     legs = max(1, math.ceil(left / longest))
-    deadline = lease.deadline
-    deadline.shorten(left / legs)
+    deadline, share = lease.deadline, left / legs
+    deadline.shorten(share)
+    thorough = source.message.search_mode == api.OptimizeToursRequest.SearchMode.CONSUME_ALL_AVAILABLE_TIME
     response = optimize(source, space.settings, deadline, resume_from=earlier)
-    ended_by_itself = deadline.elapsed < left / legs / 2
+    ended_by_itself = not thorough and deadline.elapsed < share / 2
     lease.renew()
     if not deadline.stopped and (legs == 1 or ended_by_itself):
         return response
     if not space.wants(lease.origin):
         raise Superseded
     plan = base64.b64encode(response.SerializeToString()).decode()
-    space.save(checkpoint_file, Checkpoint(digest, spent + deadline.elapsed, plan))
+    # A leg returns a little early. Carrying that over would make one more leg of it.
+    used = deadline.elapsed if deadline.stopped else max(deadline.elapsed, share)
+    space.save(checkpoint_file, Checkpoint(digest, spent + used, plan))
     log.info("checkpoint saved", extra=lease.about)
     return None
 
