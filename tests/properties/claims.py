@@ -16,7 +16,9 @@ def sound(asked, **settings):
     try:
         response = solve_raw(asked, **settings)
     except InvalidRequest as error:
-        # Only a vehicle that must drive can make one of these requests impossible.
+        if error.findings[0].code.name == "VEHICLE_MINIMUM_DURATION_LONGER_THAN_DURATION_LIMIT":
+            return None, None
+        # Otherwise only a vehicle that must drive can make one of these requests impossible.
         bare = message(asked)
         for name in ("shipments", "precedence_rules"):
             bare.model.ClearField(name)
