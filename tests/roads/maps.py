@@ -43,7 +43,7 @@ SCENES = {
     "indoor by far": shortcut({"highway": "footway", "indoor": "yes"}, {"highway": "footway"}, aside=2000),
     "park": shortcut({"highway": "footway"}),
     "tunnel": [(BLOCK, STREET), ([(0, 400), (100, 100), (900, 100), (1000, 400)], STREET | {"tunnel": "yes"})],
-    "town": town(),
+    "town": [*town(), ([(1000, -500), (2000, -500)], STREET), ([(3000, -60), (3100, -60)], STREET)],
 }
 
 
@@ -53,16 +53,21 @@ def spot(scene, x, y):
     return round(latitude, 6), round(longitude, 6)
 
 
-def write_map(path):
+def write_map(path, country=None):
+    """`country` is the name and the border of one."""
     import osmium
 
     ways = [([spot(name, *point) for point in line], tags) for name, scene in SCENES.items() for line, tags in scene]
+    ways += [(country[1], {})] if country else []
     nodes = {point: number for number, point in enumerate({point: 0 for line, _ in ways for point in line}, 1)}
     with osmium.SimpleWriter(str(path)) as writer:
         for (latitude, longitude), number in nodes.items():
             writer.add_node(osmium.osm.mutable.Node(id=number, location=(longitude, latitude)))
         for number, (line, tags) in enumerate(ways, 1):
             writer.add_way(osmium.osm.mutable.Way(id=number, nodes=[nodes[point] for point in line], tags=tags))
+        if country:
+            tags = {"type": "boundary", "boundary": "administrative", "admin_level": "2", "name": country[0]}
+            writer.add_relation(osmium.osm.mutable.Relation(id=1, members=[("w", len(ways), "outer")], tags=tags))
     return path
 
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from tests.build import delivery, skipped, solve, vehicle, visit
-from tests.roads.maps import assert_drawn, by_road, length, meters, path, spot, trip, waypoint
+from tests.roads.maps import assert_drawn, by_road, length, meters, path, spot, trip, waypoint, write_map
 from tourwright.errors import BadSetting, InvalidRequest
 from tourwright_plugins.travel.roads.build import build
 from tourwright_plugins.travel.roads.tiles import pyvalhalla
@@ -67,10 +67,17 @@ def test_a_refreshed_leg_without_a_road_is_straight_and_says_so(folder):
     assert "POLYLINE_OFF_ROAD" in str(plan)
 
 
-def test_where_traffic_keeps_left_so_does_a_stop(extract, tmp_path):
-    build(extract, tmp_path, lambda stage: None, keep_left=True)
+@pytest.mark.parametrize(
+    ("country", "west", "keep_left"),
+    [("United Kingdom", 29, False), ("Vatican City", 31.9, True)],
+    ids=["own", "other"],
+)
+def test_traffic_keeps_left_by_the_country_of_the_roads_or_by_the_flag(extract, tmp_path, country, west, keep_left):
+    border, stages = [(0, west), (0, 32), (2, 32), (2, west), (0, west)], []
+    build(write_map(tmp_path / "map.osm.pbf", (country, border)), tmp_path, stages.append, keep_left=keep_left)
     target = visit(None, arrival_waypoint=waypoint(spot("block", 800, 10), side_of_road=True))
     assert meters(solve(trip(spot("block", 200, 0), target), roads=tmp_path))[0] == pytest.approx(610, abs=5)
+    assert any("lacks its country's whole border" in stage for stage in stages) == keep_left
 
 
 @pytest.mark.parametrize(("keep", "words"), [(0, "not an OpenStreetMap file"), (400, "could not read")])

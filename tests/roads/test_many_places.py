@@ -49,11 +49,13 @@ def asked_for(monkeypatch):
 
 def test_tables_come_in_blocks_that_the_router_takes(roads):
     """The servers are set to refuse tables of this size. The matrix must agree with the routes cell by cell."""
-    router, spots = connect(roads, 1000, Deadline()), [Spot(point) for point in scattered(24)]
+    router, spots = connect(roads, Deadline()), [Spot(point) for point in scattered(24)]
     network = Network(router, Mode(), spots, 1000, Deadline())
     matrix, _ = survey.Survey(network, [0], [0], float("inf")).complete()
     for source, target in [(at, (at * 7 + 3) % 24) for at in range(24)]:
-        assert matrix.seconds[source, target] == pytest.approx(network.way(spots[source], spots[target]).seconds, abs=3)
+        assert matrix.seconds[source, target] == pytest.approx(
+            network.way(network.spots[source], network.spots[target]).seconds, abs=3
+        )
 
 
 def test_polylines_follow_the_reported_legs(roads):
@@ -112,7 +114,7 @@ def test_a_place_is_routed_once_for_all_who_travel_alike_and_a_warm_instance_ask
 
 
 def test_a_survey_with_no_time_fetches_only_the_nearest_pairs(folder, asked_for):
-    network = Network(connect(folder, 1000, Deadline()), Mode(), [*map(Spot, scattered(100))], 1000, Deadline())
+    network = Network(connect(folder, Deadline()), Mode(), [*map(Spot, scattered(100))], 1000, Deadline())
     matrix, _ = survey.Survey(network, [0], [0], seconds=0).complete()
     assert len(asked_for["table"]) < 100 * 100 / 4
     assert 0 <= matrix.seconds.min() < matrix.seconds.max() < 3600
@@ -120,9 +122,8 @@ def test_a_survey_with_no_time_fetches_only_the_nearest_pairs(folder, asked_for)
 
 def test_routing_stops_once_the_deadline_is_past(folder):
     over = Deadline(1, started=Deadline().started - 10)
-    network = Network(connect(folder, 1000, over), Mode(), [*map(Spot, scattered(3))], 1000, over)
     with pytest.raises(DeadlineExceeded, match="timeout is too short"):
-        survey.Survey(network, [0], [0], seconds=0)
+        Network(connect(folder, over), Mode(), [*map(Spot, scattered(3))], 1000, over)
 
 
 def test_the_cache_forgets_the_least_used_rows_to_stay_in_bounds():

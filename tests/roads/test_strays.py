@@ -26,6 +26,13 @@ def test_a_stray_stop_is_named_and_the_rest_is_planned(roads, stray, warning):
     assert "reasons" not in plan["skippedShipments"][0]
 
 
+def test_a_car_park_is_served_from_the_street_but_an_island_is_not(roads):
+    """Neither joins the town's streets, which are 60 m and 500 m away."""
+    shipments = [delivery(spot("town", 3050, -60)), delivery(spot("town", 1500, -500))]
+    plan = solve(by_road(shipments, [vehicle(spot("town", 100, 0))]), roads=roads)
+    assert (order(plan), list(warnings(plan))) == ([0], ["LOCATION_CUT_OFF"])
+
+
 def test_the_radius_is_the_operators_choice(folder):
     assert not skipped(solve(by_road([delivery(FIELD)], [vehicle(DEPOT)]), roads=folder, roads_radius=2000))
 

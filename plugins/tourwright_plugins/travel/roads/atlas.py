@@ -60,7 +60,7 @@ class Atlas:
     def _router(self, walking: bool) -> Router:
         settings = self.run.settings
         own = settings[ROADS_WALKING] if walking else None
-        router = connect(own or settings[ROADS] or "", settings[ROADS_RADIUS], self.run.deadline)
+        router = connect(own or settings[ROADS] or "", self.run.deadline)
         if walking and not own and isinstance(router, Osrm):
             raise BadSetting(
                 f"an OSRM server has one mode of travel, so WALKING needs {ROADS_WALKING.flag} "

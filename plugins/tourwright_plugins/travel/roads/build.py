@@ -2,16 +2,15 @@
 
 import json
 import re
-import sqlite3
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from pathlib import Path
 
 from tourwright.errors import InvalidRequest
 from tourwright.search_settings import available_cpus
+from tourwright_plugins.travel.roads.extract import indoor_ways, lies_in_countries, set_driving_side, write_one_country
 from tourwright_plugins.travel.roads.tiles import ARCHIVE, INDOOR_WAYS, default_config, pyvalhalla
 
 BORDERS = "admins.sqlite"
@@ -32,8 +31,6 @@ def build(
 ) -> Path:
     """Replaces the folder's map only once the new one is whole, and touches nothing else in it."""
     programs = pyvalhalla().PYVALHALLA_DIR / "bin"
-    from tourwright_plugins.travel.roads.extract import indoor_ways, write_one_country
-
     _check_inputs(extract, speeds)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".building-", dir=folder.absolute()) as scratch:
@@ -43,15 +40,13 @@ def build(
         config = ["--config", str(_write_config(work))]
         report("Finding borders, for the side of the road that traffic keeps to")
         _run([programs / "valhalla_build_admins", *config, source], extract, report)
-        if not _query(work / BORDERS, "SELECT 1 FROM admins WHERE admin_level = 2"):
+        if not lies_in_countries(source, work / BORDERS):
             # Outside every country, Valhalla would keep to the left.
-            report(
-                "The extract has no whole country, so traffic keeps "
-                + ("left" if keep_left else "right; see --keep-left")
-            )
+            side = "left" if keep_left else "right (--keep-left changes that)"
+            report(f"The extract lacks its country's whole border, so traffic keeps {side}")
             earth = write_one_country(work / "earth.osm.pbf")
             _run([programs / "valhalla_build_admins", *config, earth], earth, report)
-            _query(work / BORDERS, f"UPDATE admins SET drive_on_right = {int(not keep_left)}")
+            set_driving_side(work / BORDERS, keep_left=keep_left)
         _run([programs / "valhalla_build_tiles", *config, source], extract, report)
         if not any((work / "tiles").rglob("*.gph")):
             raise InvalidRequest(f"{extract} has no roads")
@@ -90,11 +85,6 @@ def _write_config(work: Path) -> Path:
     }
     (path := work / "valhalla.json").write_text(json.dumps(config))
     return path
-
-
-def _query(database: Path, statement: str) -> list[object]:
-    with closing(sqlite3.connect(database, isolation_level=None)) as connection:
-        return connection.execute(statement).fetchall()
 
 
 def _run(command: Sequence[str | Path], subject: Path, report: Callable[[str], None]) -> str:

@@ -16,17 +16,15 @@ SERVER_BLOCK = (35, 70)
 FOLDER_BLOCK = (16, 2000)
 
 
-def connect(roads: Path | str, radius: int, deadline: Deadline) -> Router:
+def connect(roads: Path | str, deadline: Deadline) -> Router:
     if isinstance(roads, Path):
         tiles = open_tiles(roads)
-        return Valhalla(
-            tiles.ask, f"{tiles.identity} {radius}", radius, available_cpus(), FOLDER_BLOCK, tiles.indoor_ways
-        )
+        return Valhalla(tiles.ask, tiles.identity, available_cpus(), FOLDER_BLOCK, tiles.indoor_ways)
     server = Server(roads, deadline)
     status = server.ask("status")
     if isinstance(status, dict) and "code" in status:  # OSRM has no such path, and says so in its own way.
-        return Osrm(server, f"{roads} {radius}", radius)
+        return Osrm(server, roads)
     if isinstance(status, dict) and "version" in status:
-        identity = f"{roads} {status.get('tileset_last_modified')} {radius}"
-        return Valhalla(lambda action, body: server.ask(action, body=body), identity, radius, CONNECTIONS, SERVER_BLOCK)
+        identity = f"{roads} {status.get('tileset_last_modified')}"
+        return Valhalla(lambda action, body: server.ask(action, body=body), identity, CONNECTIONS, SERVER_BLOCK)
     raise Unavailable("the road server answers like neither Valhalla nor OSRM")

@@ -28,7 +28,10 @@ from tourwright_plugins.travel.roads.router import (
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-SNAPS_AT_ONCE = 50
+SNAPS_AT_ONCE = 25
+LEEWAY = 100
+"""Routers move a stop from a dead piece of road to a better one. This many meters more still reach the door, as
+from a car park. Beyond that they might cross water."""
 OFF_ROAD_DRIVING_SPEED, OFF_ROAD_WALKING_SPEED = 20 / 3.6, 5 / 3.6
 
 
@@ -43,14 +46,18 @@ class Network:
 
     def __init__(self, router: Router, mode: Mode, spots: Sequence[Spot], radius: int, deadline: Deadline) -> None:
         self.router, self.mode, self.radius, self.deadline = router, mode, radius, deadline
-        self.spots = [Spot(spot.point) for spot in spots] if mode.walking else spots
+        spots = [Spot(spot.point) for spot in spots] if mode.walking else spots
+        self.gaps = self.measure_gaps(spots)
+        radii = np.fmin(np.ceil(self.gaps) + LEEWAY, radius)
+        self.spots = [spot._replace(radius=int(own)) for spot, own in zip(spots, radii, strict=True)]
         self.degrees: Floats = np.array([spot.point for spot in spots], np.float64).reshape(-1, 2)
         self.off_road_speed = OFF_ROAD_WALKING_SPEED if mode.walking else OFF_ROAD_DRIVING_SPEED
         self._keys = keys_of(self.spots)
         self._ways: dict[tuple[Spot, Spot, datetime | None], Way | None] = {}
 
-    def gaps(self, spots: Sequence[Spot]) -> Floats:
+    def measure_gaps(self, spots: Sequence[Spot]) -> Floats:
         """The meters from each spot to its road, or NaN if there is none within the radius."""
+        spots = [spot._replace(radius=self.radius) for spot in spots]
         known = {spot: CACHE.get(self._key("gap", spot)) for spot in spots}
         new = [spot for spot, entry in known.items() if entry is None]
         batches = [new[at : at + SNAPS_AT_ONCE] for at in range(0, len(new), SNAPS_AT_ONCE)]

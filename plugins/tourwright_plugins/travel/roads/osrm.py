@@ -21,7 +21,6 @@ NO_ROUTE = ("NoRoute", "NoSegment", "NoTable")
 class Osrm:
     server: Server
     identity: str
-    radius: int
     workers = CONNECTIONS
     block = (100, 100)
     whole_table_up_to = 1500
@@ -30,13 +29,9 @@ class Osrm:
         self._excluded: dict[Mode, list[str]] = {}
 
     def snap(self, mode: Mode, spots: Sequence[Spot]) -> list[Point | None]:
-        # A table snaps many spots in one request, but takes no fewer than two.
-        answer = self._ask("table", mode, [spots[0], *spots], [], sources="0")
-        if answer["code"] == "Ok":
-            return _points(answer["destinations"][1:])
-        if len(spots) == 1:
-            return [None]
-        return self.snap(mode, spots[: len(spots) // 2]) + self.snap(mode, spots[len(spots) // 2 :])
+        answers = [self._ask("nearest", mode, [spot], []) for spot in spots]
+        found = [answer["waypoints"][0]["location"] if answer["code"] == "Ok" else None for answer in answers]
+        return [(each[1], each[0]) if each else None for each in found]
 
     def table(self, mode: Mode, sources: Sequence[Spot], targets: Sequence[Spot]) -> Floats:
         numbers = [str(index) for index in range(len(sources) + len(targets))]
@@ -61,7 +56,7 @@ class Osrm:
         exclusions = self._exclusions(mode)
         for excluded in (exclusions, []) if exclusions else ([],):
             answer = self._ask("route", mode, [source, target], excluded, overview="full", geometries="polyline6")
-            if answer["code"] == "Ok" and not (excluded and self._strayed(mode, [source, target], answer)):
+            if answer["code"] == "Ok":
                 found = answer["routes"][0]
                 points = np.array(polyline.decode(found["geometry"], precision=6))
                 return Way(int(found["duration"]), found["distance"], points)
@@ -86,18 +81,13 @@ class Osrm:
             self._excluded[mode] = taken
         return self._excluded[mode]
 
-    def _strayed(self, mode: Mode, spots: list[Spot], answer: Any) -> bool:
-        """Whether an exclusion moved a stop to another road, as OSRM does where it cuts the stop's own road off."""
-        return self.snap(mode, spots) != _points(answer["waypoints"])
-
     def _ask(self, service: str, mode: Mode, spots: Sequence[Spot], excluded: list[str], **options: str) -> Any:
         if any(spot.heading is not None for spot in spots):
             bearings = ("" if spot.heading is None else f"{spot.heading},{spot.heading_tolerance}" for spot in spots)
             options["bearings"] = ";".join(bearings)
         if any(spot.side_of_road for spot in spots):
             options["approaches"] = ";".join("curb" if spot.side_of_road else "unrestricted" for spot in spots)
-        # Without a radius, OSRM moves a stop on an island to the mainland, however far that is.
-        options["radiuses"] = ";".join([str(self.radius)] * len(spots))
+        options["radiuses"] = ";".join(str(spot.radius) for spot in spots)
         if excluded:
             options["exclude"] = ",".join(CLASSES[name] for name in excluded)
         points = ";".join(f"{spot.point[1]:.6f},{spot.point[0]:.6f}" for spot in spots)
@@ -106,7 +96,3 @@ class Osrm:
         if answer["code"] not in ("Ok", "TooBig", *NO_ROUTE):
             raise Unavailable(f"OSRM refused a request: {answer['code']}")
         return answer
-
-
-def _points(waypoints: list[Any]) -> list[Point | None]:
-    return [(each["location"][1], each["location"][0]) for each in waypoints]

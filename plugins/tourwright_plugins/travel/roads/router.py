@@ -25,6 +25,8 @@ class Spot(NamedTuple):
     heading_tolerance: int = 60
     side_of_road: bool = False
     stopover: bool = False
+    radius: int = 0
+    """How many meters from the point its road may be."""
 
 
 class Mode(NamedTuple):
@@ -63,7 +65,7 @@ class Router(Protocol):
     """With more places than this, asking for every pair costs more than it gains."""
 
     def snap(self, mode: Mode, spots: Sequence[Spot]) -> list[Point | None]:
-        """The point on a road at which each spot is served."""
+        """The nearest point on a road to each spot, whether or not that road leads anywhere."""
 
     def table(self, mode: Mode, sources: Sequence[Spot], targets: Sequence[Spot]) -> Floats:
         """The seconds and the meters of each pair, in the shape (2, sources, targets), with NaN for no answer."""

@@ -5,6 +5,7 @@ vehicle arrives from. So each plan is driven on the map and timed anew. If it th
 """
 
 import time
+from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
@@ -16,6 +17,7 @@ from tourwright_plugins.travel.roads.forecast import Cell, Figures, Forecast
 from tourwright_plugins.travel.roads.traffic import Traffic
 
 MOST_MENDINGS = 30
+MOST_SOLO_TRIPS = 50
 SEARCHING_MENDINGS = 2
 """Later ones only put back what had to be taken out, which brings few new legs."""
 PADDINGS = (1.0, 1.0, 1.05, 1.1, 1.2, 1.4, 2.0, 3.0, 10.0, 100.0, 1e20)
@@ -55,9 +57,10 @@ class Settler:
         return plan
 
     def _mend(self, plan: Plan) -> tuple[Plan, Legs]:
-        """Padding rises until a plan holds. If that has cost stops, it starts low again, with more legs known."""
+        """Padding rises until a plan holds. If that has cost stops, they are tried on a spare vehicle, and then the
+        padding starts low again, with more legs known."""
         best: tuple[Plan, Legs] | None = None
-        hoped, level = _stops(plan), 0
+        first, level = plan, 0
         for mending in range(MOST_MENDINGS):
             hurried, surprising = self._left() <= 0, best is None and self._surprising(plan)
             try:
@@ -67,9 +70,9 @@ class Settler:
             else:
                 if best is None or _stops(plan) >= _stops(best[0]):
                     best = plan, legs
-                if not surprising and (_stops(plan) >= hoped or PADDINGS[level] == 1):
+                if not surprising and (_stops(plan) >= _stops(first) or PADDINGS[level] == 1):
                     break
-                level = 0
+                level = level if self._learn_solo_trips(first, plan) else 0
             if best and (self._left() < self._reserve() / 2 or self.search.stopped()):
                 break
             self.forecast.expect(plan, PADDINGS[level])
@@ -77,6 +80,26 @@ class Settler:
         if best is None:
             raise TourwrightError("the search found no plan that holds on the roads")
         return best
+
+    def _learn_solo_trips(self, first: Plan, plan: Plan) -> bool:
+        """Drives each task that the plan has lost, alone on a spare vehicle. Returns whether any leg was new."""
+        problem, known = self.problem, len(self.forecast.known)
+        kept = {problem.stops[stop].task for route in plan.routes for stop in route.stops}
+        busy = {route.vehicle for route in plan.routes}
+        spare = [index for index, vehicle in enumerate(problem.vehicles) if vehicle.available and index not in busy]
+        lost: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        for route in first.routes:
+            for stop, time_there in zip(route.stops, route.times, strict=True):
+                if (task := problem.stops[stop].task) is not None and task not in kept:
+                    lost[task].append((stop, time_there))
+        trips = Plan()
+        for task, visits in list(lost.items())[:MOST_SOLO_TRIPS]:
+            allowed, (stops, times) = problem.tasks[task].vehicles, zip(*visits, strict=True)
+            for index in [index for index in spare if allowed is None or index in allowed][:1]:
+                vehicle = problem.vehicles[index]
+                trips.routes.append(Route(index, [vehicle.start, *stops, vehicle.end], [times[0], *times, times[-1]]))
+        self.forecast.learn(self._cells(self.driver.drive(trips)))
+        return len(self.forecast.known) > known
 
     def _search(self, first_plan: Plan, seconds: float, rounds: int | None) -> Plan:
         """Traffic never makes the fixed part of a route an error. It makes the route late."""

@@ -107,7 +107,7 @@ class Strays:
                 network = self.atlas.networks[networks[0]]
                 latitude, longitude = network.spots[place].point
                 fault = f"is off the map, or more than {network.radius} m from a usable road"
-                if abs(longitude) <= 90 and not np.isnan(network.gaps([Spot((longitude, latitude))])[0]):
+                if abs(longitude) <= 90 and not np.isnan(network.measure_gaps([Spot((longitude, latitude))])[0]):
                     return RoadCode.LOCATION_LOOKS_SWAPPED, f"{fault}. Its latitude and longitude look swapped"
                 return RoadCode.LOCATION_OFF_ROAD, fault
         return None

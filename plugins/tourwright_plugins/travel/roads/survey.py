@@ -39,7 +39,7 @@ class Surveyed(Matrix):
 class Survey:
     def __init__(self, network: Network, starts: Sequence[int], ends: Sequence[int], seconds: float) -> None:
         self.network, self.began, self.seconds = network, time.monotonic(), seconds
-        self.gaps = network.gaps(network.spots)
+        self.gaps = network.gaps
         self.places: Indices = np.flatnonzero(~np.isnan(self.gaps))
         self.starts, self.ends = ([at for at in side if not np.isnan(self.gaps[at])] for side in (starts, ends))
         shape = (len(network.spots),) * 2

@@ -19,6 +19,9 @@ NO_ROUTE = (TOO_FAR, 170, 171, 442, 443)
 # requests than they are worth.
 LEAST_SPLIT_CELLS = 16
 
+WELL_CONNECTED = 100
+"""Within its radius, a spot prefers a road that leads to and from this many junctions."""
+
 INDOOR_DETOURS = 4
 """How many indoor passages a walk tries to go around."""
 REASONABLE_DETOUR = (1.5, 300)
@@ -37,7 +40,6 @@ FIT_TO_STOP_ON = {
 class Valhalla:
     ask: Callable[[str, Any], Any]
     identity: str
-    radius: int
     workers: int
     block: tuple[int, int]
     indoor_ways: frozenset[int] | None = None
@@ -46,8 +48,8 @@ class Valhalla:
 
     def snap(self, mode: Mode, spots: Sequence[Spot]) -> list[Point | None]:
         # Routes take a heading or a side as a preference, but `locate` hides the roads that go against it.
-        plain = [Spot(spot.point, stopover=spot.stopover) for spot in spots]
-        found = self._expect(self._ask("locate", mode, locations=self._locations(plain)))
+        plain = [Spot(spot.point, stopover=spot.stopover, radius=spot.radius) for spot in spots]
+        found = self._expect(self._ask("locate", mode, locations=self._locations(plain, reach=0)))
         nearest = [each["edges"][0] if each["edges"] else None for each in found]
         return [(edge["correlated_lat"], edge["correlated_lon"]) if edge else None for edge in nearest]
 
@@ -126,10 +128,11 @@ class Valhalla:
         preferences = {name: 0 for name, avoid in avoided.items() if avoid}
         return self.ask(action, {"costing": costing, "costing_options": {costing: preferences}, **options})
 
-    def _locations(self, spots: Sequence[Spot]) -> list[dict[str, Any]]:
+    def _locations(self, spots: Sequence[Spot], reach: int = WELL_CONNECTED) -> list[dict[str, Any]]:
         locations = []
         for spot in spots:
-            location: dict[str, Any] = {"lat": spot.point[0], "lon": spot.point[1], "search_cutoff": self.radius}
+            location: dict[str, Any] = {"lat": spot.point[0], "lon": spot.point[1], "search_cutoff": spot.radius}
+            location["minimum_reachability"] = reach
             if spot.heading is not None:
                 location |= {"heading": spot.heading, "heading_tolerance": spot.heading_tolerance}
             if spot.side_of_road:
