@@ -11,6 +11,7 @@ from tourwright.plugins import plugin_manager
 from tourwright.wire.messages import raw
 from tourwright.wire.request import Request
 
+NO_PLACE = "The search found no place for it"
 APART = [{"types": ["food", "bleach"], "incompatibility_mode": "NOT_PERFORMED_BY_SAME_VEHICLE"}]
 ONE_REST = {
     "break_requests": [{"earliest_start_time": at(0), "latest_start_time": at(9), "min_duration": minutes(10)}],
@@ -58,6 +59,12 @@ def test_a_rule_that_is_no_matter_of_degree_is_named(asked, rule):
     assert Case({**asked, "model": {**asked["model"], "vehicles": asked["model"]["vehicles"] * 2}}).explanations() == []
 
 
+def test_two_rules_that_each_stop_it_are_both_named():
+    orders = [delivery(-15, shipment_type="food"), delivery(20, shipment_type="bleach", penalty_cost=99)]
+    asked = request(orders, [vehicle(break_rule=ONE_REST)], shipment_type_incompatibilities=APART)
+    assert "by an incompatibility of shipment types and the break rule on vehicle 0" in Case(asked).only().words
+
+
 @pytest.mark.parametrize(
     ("asked", "words"),
     [
@@ -100,8 +107,8 @@ def test_with_no_time_every_shipment_still_gets_true_words():
     orders = [delivery(5, load=9), delivery(6, load=11), delivery(7, load=9, penalty_cost=40)]
     explanations = Case(request(orders, [vehicle(label="van", capacity=10)])).explanations(seconds=0)
     assert [(one.shipment, one.words, one.changes) for one in explanations] == [
-        (1, "Its kg is over the load limit (van, for one).", ()),
-        (2, "The search found no place for it that costs less than its penalty of 40.00.", ()),
+        (1, "Its kg is over the load limit (van, for one). Time ran out before a closer look.", ()),
+        (2, f"{NO_PLACE} that costs less than its penalty of 40.00. Time ran out before a closer look.", ()),
     ]
 
 

@@ -61,7 +61,7 @@ def test_the_overview_has_totals_vehicles_costs_and_skipped_shipments(show):
     page = show(morning())
     expect(page.locator("#totals dd")).to_contain_text(["3 of 4", "1", "2 of 3", "154.00"])
     expect(page.locator("#fleet tbody tr").first.locator("td")).to_have_text(
-        ["Van", "3", "120 km", "3 h 30 min", "70%", "120.00"]
+        ["Van", "3", "120 km", "3.5", "70%", "120.00"]
     )
     expect(page.locator("#costs .name")).to_have_text(["Distance", "Penalties for skipping", "Vehicles used"])
     expect(page.locator("#costs .amount")).to_have_text(["120.00", "25.00", "9.00"])

@@ -1,14 +1,13 @@
 """Says in words why each skipped shipment is left out, and what would let it in."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tourwright.deadline import Deadline
 from tourwright.errors import TourwrightError
 from tourwright.explain import words
 from tourwright.explain.changes import Change
-from tourwright.explain.inquiry import Inquiry, Outcome
+from tourwright.explain.inquiry import SHORTEST_TRIAL, Inquiry, Outcome
 from tourwright.explain.recorded import RecordedProblem, as_recorded
 from tourwright.hookspecs import Obstacle
 from tourwright.pairing import check_pair
@@ -45,55 +44,60 @@ def explain_skipped(source: Request, response: Message, settings: Settings, dead
         return []
     if source.prepared is None:
         check_pair(source.message, response)
-    model = source.message.model
-    found = {}
+    model, found = source.message.model, {}
     for skipped in response.skipped_shipments:
         sentences = words.from_reasons(model, skipped) or [words.left_out(model.shipments[skipped.index])]
         found[skipped.index] = Explanation(skipped.index, " ".join(sentences))
-    # Another solver's plan may come with a request that cannot be compiled here, such as one with unknown place ids.
-    with suppress(TourwrightError):
-        for explanation in _look_closer(source, response, settings, deadline):
-            found[explanation.shipment] = explanation
+    try:
+        unexamined = _look_closer(source, response, settings, deadline, found)
+    except TourwrightError:
+        # Another solver's plan may come with a request that cannot be compiled here, as with unknown place ids.
+        unexamined = []
+    for shipment in unexamined:
+        if not model.shipments[shipment].ignore:
+            found[shipment] = Explanation(shipment, f"{found[shipment].words} Time ran out before a closer look.")
     return list(found.values())
 
 
-def _look_closer(source: Request, response: Message, settings: Settings, deadline: Deadline) -> Iterator[Explanation]:
-    """Yields ever better explanations until the time is up."""
+def _look_closer(
+    source: Request, response: Message, settings: Settings, deadline: Deadline, found: dict[int, Explanation]
+) -> list[int]:
+    """Improves `found` until the time is up, and returns the shipments that it did not get to."""
 
     def time_left() -> float:
         return 0.0 if deadline.stopped else deadline.remaining
 
+    shipments = list(found)
     if not time_left():
-        return
+        return shipments
     # A deadline of its own, since preparing shortens it to the request's timeout.
     run, problem = prepare(source, settings, Deadline(deadline.seconds, deadline.started))
     model, plan = run.model, plan_of(problem, response)
     problem = as_recorded(problem, plan, response)
     caveat = ["Travel to and from it is estimated."] if isinstance(problem, RecordedProblem) else []
 
-    # Obstacles are quick to find, so all shipments get theirs before any gets a trial, within half of the time.
-    shipments, reserve = [skipped.index for skipped in response.skipped_shipments], time_left() / 2
+    # Obstacles are quick to find, so all shipments get theirs before any gets a trial, within a third of the time.
+    reserve = time_left() * 2 / 3
     known: dict[int, list[Obstacle]] = {}
     for shipment in shipments:
         if time_left() < reserve or not time_left():
             break
         known[shipment] = obstacles(run, problem, shipment)
         if known[shipment]:
-            yield _explanation(model, shipment, known[shipment], Outcome({}), caveat)
+            found[shipment] = _explanation(model, shipment, known[shipment], Outcome({}), caveat)
 
-    if not response.routes or time_left() <= _SECONDS_TO_MEASURE_A_STOP * len(problem.stops):
-        return
-    inquiry, last_took = Inquiry(run, problem, plan, deadline), 0.0
+    if time_left() <= _SECONDS_TO_MEASURE_A_STOP * len(problem.stops):
+        return shipments
+    inquiry = Inquiry(run, problem, plan, deadline)
     for done, shipment in enumerate(shipments):
-        if time_left() <= last_took:
-            return
-        began = deadline.elapsed
-        found = known[shipment] if shipment in known else obstacles(run, problem, shipment)
+        if time_left() < SHORTEST_TRIAL:
+            return shipments[done:]
+        standing = known[shipment] if shipment in known else obstacles(run, problem, shipment)
         outcome = Outcome({})
-        if not any(not one.vehicles and one.code != "ZERO_PENALTY_COST" for one in found):
+        if all(one.vehicles or one.code == "ZERO_PENALTY_COST" for one in standing):
             outcome = inquiry.examine(shipment, time_left() / (len(shipments) - done))
-        yield _explanation(model, shipment, found, outcome, caveat)
-        last_took = min(deadline.elapsed - began, 0.02)
+        found[shipment] = _explanation(model, shipment, standing, outcome, caveat)
+    return []
 
 
 def _explanation(

@@ -14,7 +14,7 @@ from tourwright.explain.gaps import Gaps
 from tourwright.explain.remedies import remedies
 from tourwright.explain.screen import Candidate, Screen
 from tourwright.explain.trial import Trial
-from tourwright.problem import Event, Plan, Problem, Route, Search, Undrivable
+from tourwright.problem import UNREACHABLE, Event, Plan, Problem, Route, Search, Undrivable
 from tourwright.run import Run
 from tourwright.search import choose_engine
 from tourwright.validation import Findings
@@ -23,7 +23,7 @@ from tourwright.wire.messages import Message
 _PLACEMENTS_A_VEHICLE = 4
 _FEWEST_TRIALS, _MOST_TRIALS = 2, 12
 _MOST_CHANGES = 4
-_SHORTEST_TRIAL, _LONGEST_TRIAL = 0.02, 10.0
+SHORTEST_TRIAL, _LONGEST_TRIAL = 0.02, 10.0
 
 # Tracing roads would be slow, and nothing here reads the lines.
 _NO_POLYLINES = [Change((name,), False) for name in ("populate_polylines", "populate_transition_polylines")]
@@ -81,20 +81,19 @@ class Inquiry:
         for count, candidate in enumerate(candidates[:_MOST_TRIALS]):
             if count >= (1 if outcome.fit else _FEWEST_TRIALS) and not share.remaining:
                 break
-            if outcome.fit and candidate.strain > outcome.fit.strain:
+            if candidate.strain >= UNREACHABLE or (outcome.fit and candidate.strain > outcome.fit.strain):
                 continue
+            speaks_for_vehicle = candidate is best[candidate.vehicle]
             try:
-                result = self._try(shipment, candidate)
+                result = self._try(shipment, candidate, diagnose=speaks_for_vehicle)
             except OutOfTime:
                 break
             if isinstance(result, Fit):
                 outcome.fit = min(outcome.fit or result, result, key=lambda fit: (fit.strain, fit.cost))
-                if candidate is best[candidate.vehicle] and not candidate.limits and result.changes:
-                    outcome.limits[candidate.vehicle] = ("lack of time",)
-            elif result and candidate is best[candidate.vehicle]:
-                outcome.limits[candidate.vehicle] = tuple(dict.fromkeys((*candidate.limits, result)))
+            elif speaks_for_vehicle:
+                outcome.limits[candidate.vehicle] = (*candidate.limits, *result)
         may_grow = self._plan.routes and not self._fleet_is_full
-        if outcome.fit is None and may_grow and self._deadline.remaining > _SHORTEST_TRIAL:
+        if outcome.fit is None and may_grow and self._deadline.remaining > SHORTEST_TRIAL:
             alone = self._empty.examine(shipment, 0).fit
             outcome.alone_on = alone.vehicle if alone and not alone.changes else None
         return outcome
@@ -105,14 +104,14 @@ class Inquiry:
         empty._events = self._events
         return empty
 
-    def _try(self, shipment: int, candidate: Candidate) -> Fit | str | None:
-        """Returns the fit or else, if it can be told, the rule that forbids it."""
-        if self._deadline.stopped or self._deadline.remaining < _SHORTEST_TRIAL:
+    def _try(self, shipment: int, candidate: Candidate, diagnose: bool) -> Fit | list[str]:
+        """Returns the fit, or else the rules that are known to forbid it."""
+        if self._deadline.stopped or self._deadline.remaining < SHORTEST_TRIAL:
             raise OutOfTime
         trial = Trial(self._run, self._problem, self._routes[candidate.vehicle], candidate, self._events)
         timed = self._time(trial.problem())
         if timed is None:
-            return next((rule for rule, problem in trial.without_each_rule() if self._time(problem)), None)
+            return self._culprits(trial) if diagnose else []
         route = Route(candidate.vehicle, trial.stops, timed.times, timed.pauses)
         driven = self._assess(route)
         changes = remedies(self._run, driven, shipment, self._fleet_is_full)
@@ -120,11 +119,22 @@ class Inquiry:
             with applied(changes, self._run.request):
                 driven = self._assess(route)
         if broken := [breach.rule for breach in driven.breaches if breach.vehicle == route.vehicle]:
-            return f"a further rule ({broken[0]})"
+            return [f"a further rule ({broken[0]})"]
         if len(changes) > _MOST_CHANGES:
-            return None
+            return []
         cost = sum(driven.costs.values()) - self._cost(route.vehicle) + self._stretch(route)
         return Fit(route.vehicle, _with_times(driven), changes, cost)
+
+    def _culprits(self, trial: Trial) -> list[str]:
+        """Drops every rule, and puts back each one that the route can bear."""
+        dropped = trial.rules()
+        if not dropped or not self._time(trial.problem(dropped)):
+            return []
+        for rule in list(dropped):
+            others = [other for other in dropped if other != rule]
+            if others and self._time(trial.problem(others)):
+                dropped = others
+        return [rule.value for rule in dropped]
 
     def _time(self, problem: Problem) -> Route | None:
         deadline, engine = self._deadline, choose_engine(problem, self._run.settings)

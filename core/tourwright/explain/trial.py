@@ -4,8 +4,9 @@ The limits that a dispatcher could move are lifted or made costly in it, so the 
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from enum import StrEnum
 from itertools import pairwise
 
 import numpy as np
@@ -39,6 +40,17 @@ _DAY = 86_400
 _OWN, _SHIFT, _OTHER = 1, 2, 4
 
 
+class Rule(StrEnum):
+    """The rules that are no matter of degree, in words. They can be named, but no change to them is suggested."""
+
+    CONFLICTS = "an incompatibility of shipment types"
+    REQUIREMENTS = "a requirement of shipment types"
+    LAGS = "a precedence rule"
+    RIDES = "a limit on a ride from pickup to delivery"
+    ORDER = "the unloading policy"
+    PAUSES = "the break rule"
+
+
 class Trial:
     def __init__(
         self, run: Run, whole: Problem, route: Route, candidate: Candidate, elsewhere: Mapping[Event, int]
@@ -51,58 +63,55 @@ class Trial:
         visited = (task for stop in self.stops if (task := whole.stops[stop].task) is not None)
         self._tasks = {task: index for index, task in enumerate(dict.fromkeys(visited))}
         first, last = whole.horizon
-        self._horizon = (first, max(last, min(last + _DAY, first + YEAR - 60)))
+        # The global end may move by a day, and stays within the year that is allowed once it is rounded up.
+        self._horizon = (first, max(last, min(last + _DAY, first + YEAR - 120)))
         # A second outside a limit must cost more than anything that it could save.
         vehicle = whole.vehicles[route.vehicle]
         hinges = [hinge for stop in self.stops for hinge in (*whole.stops[stop].early, *whole.stops[stop].late)]
         self._rate = 1 + 2 * (vehicle.span.rate + sum(hinge.rate for hinge in (*hinges, *vehicle.span.hinges)))
 
-    def problem(self, ordered: bool = True) -> Problem:
-        whole, stops = self._whole, self.stops
+    def rules(self) -> list[Rule]:
+        """Those that bear on this route."""
+        problem = self.problem()
+        vehicle = problem.vehicles[0]
+        present = {
+            Rule.CONFLICTS: problem.conflicts,
+            Rule.REQUIREMENTS: problem.requirements,
+            Rule.LAGS: any(lag.first.task in self._tasks or lag.second.task in self._tasks for lag in self._whole.lags),
+            Rule.RIDES: any(task.ride_limit for task in problem.tasks),
+            Rule.ORDER: vehicle.order != Order.ANY,
+            Rule.PAUSES: vehicle.pauses or vehicle.frequencies,
+        }
+        return [rule for rule, bears in present.items() if bears]
+
+    def problem(self, without: Collection[Rule] = ()) -> Problem:
+        whole, stops, tasks, vehicle = self._whole, self.stops, self._list_tasks(), self._lifted_vehicle()
         delays = [whole.arcs.delay_of(source, target) for source, target in pairwise(stops)]
-        problem = Problem(
-            self._horizon,
-            [self._stop(stop) for stop in stops],
-            self._list_tasks(),
-            [self._lifted_vehicle()],
-            self._travel(),
-            whole.resources,
-            arc_rules=[ArcRule([k], [k + 1], delay=delay) for k, delay in enumerate(delays) if delay],
-        )
-        for conflict in whole.conflicts:
+        problem = Problem(self._horizon, list(map(self._stop, stops)), tasks, [vehicle], self._travel(tasks))
+        problem.resources = whole.resources
+        problem.arc_rules = [ArcRule([k], [k + 1], delay=delay) for k, delay in enumerate(delays) if delay]
+        for conflict in () if Rule.CONFLICTS in without else whole.conflicts:
             if len(groups := [group for group in map(self._members, conflict.groups) if group]) > 1:
                 problem.conflicts.append(Conflict(groups, conflict.simultaneous))
-        for requirement in whole.requirements:
+        for requirement in () if Rule.REQUIREMENTS in without else whole.requirements:
             if dependents := self._members(requirement.dependents):
                 providers = self._members(requirement.providers)
                 problem.requirements.append(Requirement(dependents, providers, requirement.moment))
-        for lag in whole.lags if ordered else ():
+        for lag in () if Rule.LAGS in without else whole.lags:
             self._add_lag(problem, lag)
+        if Rule.RIDES in without:
+            problem.tasks = [replace(task, ride_limit=None) for task in tasks]
+        if Rule.ORDER in without:
+            vehicle.order = Order.ANY
+        if Rule.PAUSES in without:
+            vehicle.pauses, vehicle.frequencies = [], []
         return problem
 
-    def without_each_rule(self) -> Iterator[tuple[str, Problem]]:
-        """The trial without one kind of the rules that are not a matter of degree, for each kind that it has."""
-        problem = self.problem()
-        vehicle = problem.vehicles[0]
-        if problem.conflicts:
-            yield "an incompatibility of shipment types", replace(problem, conflicts=[])
-        if problem.requirements:
-            yield "a requirement of shipment types", replace(problem, requirements=[])
-        if any(lag.first.task in self._tasks or lag.second.task in self._tasks for lag in self._whole.lags):
-            yield "a precedence rule", self.problem(ordered=False)
-        if any(task.ride_limit for task in problem.tasks):
-            tasks = [replace(task, ride_limit=None) for task in problem.tasks]
-            yield "a limit on the time or detour from pickup to delivery", replace(problem, tasks=tasks)
-        if vehicle.order != Order.ANY:
-            yield "the unloading policy", replace(problem, vehicles=[replace(vehicle, order=Order.ANY)])
-        if vehicle.pauses or vehicle.frequencies:
-            yield "the break rule", replace(problem, vehicles=[replace(vehicle, pauses=[], frequencies=[])])
-
-    def _travel(self) -> Travel:
+    def _travel(self, tasks: Sequence[Task]) -> Travel:
         """Only the legs that matter: those of the route, and the direct ones that limits on detours refer to."""
         stops, places = self.stops, list(range(len(self.stops)))
         matrix = Matrix(np.zeros((len(stops), len(stops)), np.int32), np.zeros((len(stops), len(stops))))
-        direct = [(*task.pickups, *task.deliveries) for task in self._list_tasks() if task.ride_limit]
+        direct = [(*task.pickups, *task.deliveries) for task in tasks if task.ride_limit]
         for source, target in (*pairwise(places), *(leg for leg in direct if len(leg) == 2)):
             leg = self._whole.leg(self._vehicle, stops[source], stops[target])
             matrix.seconds[source, target], matrix.meters[source, target] = leg

@@ -90,7 +90,8 @@ def price_change(model: Message, shipment: int, fit: Fit) -> list[Change]:
     spec = model.shipments[shipment]
     if not spec.HasField("penalty_cost") or fit.cost < spec.penalty_cost:
         return []
-    penalty = math.floor(round(fit.cost, 6)) + 1
+    # Clearly above the cost, since an engine compares the two with some rounding.
+    penalty = math.floor(fit.cost * (1 + 1e-6)) + 1
     return [Change(("model", "shipments", shipment, "penalty_cost"), float(penalty), f"a penalty of {penalty:,}")]
 
 

@@ -29,7 +29,7 @@ function drawMap() {
 
   const tip = (text) => () => element("span", {}, text);
   const isTerminal = (stop) => stop.shipment === null;
-  const stopCount = plan.routes.reduce((sum, route) => sum + route.stops.length, 0);
+  const stopCount = plan.routes.reduce((sum, route) => sum + route.stops.length, plan.skipped.length);
   const [radius, weight] = stopCount > 2000 ? [2.5, 1] : stopCount > 300 ? [3.5, 1.5] : [5.5, 2.5];
 
   // Stops at one place share a marker, and each click on it chooses the next of them.
@@ -65,13 +65,17 @@ function drawMap() {
   }
   // A skipped shipment's place may be a depot too, which must stay within reach of a click.
   const taken = new Set(plan.routes.flatMap((route) => route.stops.map((stop) => String(stop.point))));
+  // A few skipped shipments should stand out, but hundreds must not bury the routes.
+  const crowd = plan.skipped.length > 100;
+  const ring = crowd ? { radius: 2, weight: 1, opacity: 0.5 } : { radius: 5.5, weight: 2.5 };
   for (const skipped of plan.skipped) {
     const own = skipped.points.filter((point) => !taken.has(String(point)));
     for (const point of own.length ? own : skipped.points.slice(-1)) {
-      L.circleMarker(point, { ...solid, radius, color: "#c62f2f", weight: Math.max(weight, 1.5), fillColor: "#fff" })
+      const marker = L.circleMarker(point, { ...solid, ...ring, color: "#c62f2f", fillColor: "#fff" })
         .bindTooltip(tip(`skipped: ${skipped.name}`))
         .on("click", () => select({ skipped }))
         .addTo(map);
+      if (crowd) marker.bringToBack();
     }
   }
   map.on("click", () => select({}));

@@ -28,11 +28,11 @@ function drawFleet() {
       [element("span", { class: "dot" }), route.name],
       whole(route.stops.length - 2),
       distance(route.meters),
-      duration(route.seconds),
+      tenths(route.seconds / HOUR),
       peak(route),
       money(route.cost),
     );
-  const heads = tableRow("th", {}, "Vehicles", "Visits", "Distance", "Time", plan.routes.some(peak) ? "Full" : "", "Cost");
+  const heads = tableRow("th", {}, "Vehicles", "Visits", "Distance", "Hours", plan.routes.some(peak) ? "Full" : "", "Cost");
   show(byId("fleet"), element("thead", {}, heads), element("tbody", {}, plan.routes.map(row)));
   const toggle = ({ route }) => (byId("fleet-card").hidden = Boolean(route) || !plan.routes.length);
   toggle(selection);

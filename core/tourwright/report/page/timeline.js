@@ -46,6 +46,9 @@ function drawTimeline() {
   function lane(route) {
     const full = fullness(route);
     const visits = route.stops.slice(1, -1);
+    // Visits at one place follow each other without a gap. Short ones would vanish under their seams.
+    const isLong = (stop) => stop.end - stop.start > (last - first) / 200;
+    const seams = visits.filter((stop, k) => k > 0 && visits[k - 1].end === stop.start && isLong(stop));
     const spans = Object.entries(THICKNESS).map(([kind, height]) =>
       path(kind, route.spans.filter((span) => span[0] === kind).map(([, start, end]) => bar(start, end, height))),
     );
@@ -65,6 +68,7 @@ function drawTimeline() {
         path("load", [loadPath(route, x, (stop) => (HEIGHT - (HEIGHT - 3) * full(stop)).toFixed(1), HEIGHT)]),
         spans,
         path("visit", visits.map((stop) => bar(stop.start, stop.end, 14))),
+        path("seam", seams.map((stop) => bar(stop.start, stop.start, 14))),
         path("terminal", [route.stops[0], route.stops.at(-1)].map((stop) => bar(stop.start, stop.start, 18))),
         path("mark", []),
       ),
@@ -103,8 +107,9 @@ function drawTimeline() {
     const least = ((last - first) * 64) / Math.max(ticks.clientWidth, 64);
     const steps = [60, 300, 600, 900, 1800, ...[1, 2, 3, 6, 12].map((hours) => hours * HOUR)];
     const step = steps.find((step) => step >= least) ?? Math.ceil(least / DAY) * DAY;
+    const end = last + offsetAt(last) - 0.6 * least; // A later tick would have no room for its text.
     const marks = [];
-    for (let local = Math.ceil((first + offsetAt(first)) / step) * step; local < last + offsetAt(last); local += step) {
+    for (let local = Math.ceil((first + offsetAt(first)) / step) * step; local < end; local += step) {
       // An hour that the clocks skip has no tick, and one that they repeat has two.
       for (const offset of new Set(plan.offsets.map(([, offset]) => offset))) {
         const time = local - offset;
