@@ -1,5 +1,6 @@
 """Seeded bad input: sound requests with extreme numbers in any field, or with damaged bytes."""
 
+import copy
 import gzip
 import json
 import random
@@ -11,7 +12,11 @@ from google.protobuf.descriptor import FieldDescriptor
 from tests.build import message
 from tests.processes import ROOT
 from tests.properties.mixes import mix, relaxations
+from tourwright import Settings
+from tourwright.deadline import Deadline
+from tourwright.optimize import optimize
 from tourwright.wire.formats import Format
+from tourwright.wire.request import Request
 from tourwright.wire.write import write_message
 
 _INT32 = [0, 1, 2, -1, 360, 999_999_999, 2**30, 2**31 - 1, -(2**31)]
@@ -44,8 +49,11 @@ def case(seed):
     chance = random.Random(seed)
     asked, checkable = _sound_request(chance)
     if seed % 4:
-        for _ in range(chance.choice([1, 1, 2, 3])):
-            _stretch(asked, chance)
+        if seed % 4 > 1:
+            asked = _stretch_to_the_brink(asked, chance)
+        else:
+            for _ in range(chance.choice([1, 1, 2, 3])):
+                _stretch(asked, chance)
         checkable &= not (asked.solving_mode or asked.model.objectives or asked.use_geodesic_distances)
         checkable &= not (asked.HasField("injected_solution_constraint") or asked.refresh_details_routes)
         return Case(asked.SerializeToString(), checkable)
@@ -89,6 +97,26 @@ def _inject(asked, chance):
         asked.MergeFrom(message({"injected_solution_constraint": relaxed}))
 
 
+def _stretch_to_the_brink(asked, chance):
+    """Piles up extremes that validation lets through, since only those reach the engine."""
+    for _ in range(chance.choice([4, 12, 30])):
+        trial = copy.deepcopy(asked)
+        _stretch(trial, chance)
+        if not trial.solving_mode and _is_valid(trial):
+            asked = trial
+    return asked
+
+
+def _is_valid(asked):
+    source = Request.from_message(asked)
+    source.message.solving_mode = source.message.VALIDATE_ONLY
+    try:
+        return not optimize(source, Settings(), Deadline()).validation_errors
+    except Exception:
+        # The case is kept, so that its trial reports the failure.
+        return True
+
+
 def _stretch(asked, chance):
     """Sets one field to an extreme, in one place or in all. Each field is as likely, however often it occurs."""
     places = {}
@@ -115,7 +143,9 @@ def _messages_in(holder, field):
         return []
     if not field.is_repeated:
         return [held] if holder.HasField(field.name) else []
-    return [held[key] for key in sorted(held)] if hasattr(held, "keys") else list(held)
+    if hasattr(held, "keys"):
+        return [held[key] for key in sorted(held) if hasattr(held[key], "DESCRIPTOR")]
+    return list(held)
 
 
 def _set_extreme(holder, field, chance):

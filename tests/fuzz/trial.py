@@ -25,10 +25,12 @@ def try_case(case, **chosen):
             source = read_request(case.data, settings)
             asked, outcome = source.to_message(), "invalid"
             response = optimize(source, settings, Deadline())
+            written = write_message(response, Format.JSON)
         except InvalidRequest as error:
             assert error_body(error)[1]["error"]["message"]
             return outcome
-        assert not re.search(rb': "(NaN|-?Infinity)"', write_message(response, Format.JSON)), "a number is not finite"
+        if not asked.refresh_details_routes and not asked.solving_mode:  # Other answers repeat the request's numbers.
+            assert not re.search(rb'"(NaN|-?Infinity)"', written), "a number is not finite"
         if response.routes:
             explanations = explain_skipped(source, response, settings, Deadline(0.3))
             for kind in Kind.PAGE, Kind.CSV:

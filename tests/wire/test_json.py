@@ -70,6 +70,11 @@ def test_a_large_amount_keeps_every_digit():
     assert shipment.load_demands["g"].amount == 2**53 + 1
 
 
+def test_a_matrix_cell_past_any_duration_is_written_back_as_the_longest():
+    request = read(with_row('{"durations": [{"seconds": "9223372036854775807"}]}'))
+    assert request.model.duration_distance_matrices[0].rows[1].durations[0].seconds == 315_576_000_000
+
+
 def test_retired_output_fields_are_dropped():
     visit = {"shipmentIndex": 1, "demands": [{"type": "kg"}], "arrivalLoads": [], "delayBeforeStartTime": {}}
     route = {"travelSteps": [{}], "end_loads": [], "vehicleDetour": "1s", "visits": [visit]}

@@ -8,7 +8,7 @@ from google.protobuf import json_format, text_format
 from google.rpc import status_pb2
 
 from tests.wire.samples import filled, read
-from tourwright import Settings
+from tourwright import InvalidRequest, Settings
 from tourwright.wire.formats import Format, format_of
 from tourwright.wire.messages import raw
 from tourwright.wire.read import read_message, top_level_fields
@@ -59,6 +59,13 @@ def test_text_has_googles_names_for_the_renamed_fields():
 def test_json_holds_no_character_that_steers_a_terminal():
     written = write_message(read({"label": "é\x1b[2J\x9b\u202e"}), Format.JSON)
     assert '"é\\u001b[2J\\u009b\\u202e"' in written.decode()
+
+
+@pytest.mark.parametrize("clock", [{"seconds": 2**62}, {"seconds": -(2**63)}, {"seconds": 1, "nanos": -1}])
+@pytest.mark.parametrize("field", ["startTime", "detour"])
+def test_a_pasted_time_that_json_cannot_hold_is_the_requests_fault(field, clock):
+    with pytest.raises(InvalidRequest, match="JSON cannot hold"):
+        write_message(read({"refreshDetailsRoutes": [{"visits": [{field: clock}]}]}), Format.JSON)
 
 
 def test_messages_from_outside_the_api_are_written_too():

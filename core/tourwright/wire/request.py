@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tourwright.wire.cells import Durations, to_array
 from tourwright.wire.messages import Message, raw
+from tourwright.wire.values import MAX_DURATION
 
 
 @dataclass
@@ -51,7 +52,7 @@ class Request:
         for matrix, rows in zip(message.model.duration_distance_matrices, self.matrices, strict=True):
             for seconds, meters in zip(rows.seconds, rows.meters, strict=True):
                 row = matrix.rows.add(meters=meters.tolist())
-                for cell in seconds.tolist():
+                for cell in seconds.clip(-MAX_DURATION, MAX_DURATION).tolist():
                     row.durations.add(seconds=int(cell), nanos=round((cell - int(cell)) * 1e9))
         return message
 

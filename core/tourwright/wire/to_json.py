@@ -9,15 +9,23 @@ from typing import Any
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from tourwright.errors import InvalidRequest
 from tourwright.wire.messages import Message
 from tourwright.wire.schema import is_map
 from tourwright.wire.text import escape_controls
+from tourwright.wire.values import MAX_DURATION
 
 Writer = Callable[[Any], str]
 
 
 def to_json(message: Message, enum_numbers: bool) -> str:
-    return _message_writer(message.DESCRIPTOR, "\n", enum_numbers)(message)
+    try:
+        return _message_writer(message.DESCRIPTOR, "\n", enum_numbers)(message)
+    except ValueError as error:
+        # Only the parts of a request that a response repeats unread, such as a pasted route's metrics, get this far.
+        raise InvalidRequest(
+            f"The response must repeat a value from the request that JSON cannot hold. {error}"
+        ) from None
 
 
 class _Members(dict[Any, tuple[str, Writer]]):
@@ -83,7 +91,8 @@ def _odd_double(number: float) -> str:
 
 
 def _duration(duration: Message) -> str:
-    return f'"{duration.ToJsonString()}"' if duration.nanos else f'"{duration.seconds}s"'
+    seconds = duration.seconds
+    return f'"{seconds}s"' if not duration.nanos and abs(seconds) <= MAX_DURATION else f'"{duration.ToJsonString()}"'
 
 
 @lru_cache(64)

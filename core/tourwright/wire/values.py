@@ -9,7 +9,9 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-_MAX_DURATION = 315_576_000_000
+MAX_DURATION = 315_576_000_000
+"""The most seconds in a protobuf Duration: 10,000 years."""
+
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,6})?", re.ASCII | re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.ASCII | re.IGNORECASE)
 _DURATION = re.compile(r"([-+]?)(\d{1,20})(?:\.(\d{1,9})0*)? ?[sS]", re.ASCII)
@@ -130,7 +132,7 @@ def duration(text: str) -> Seconds:
     match = _DURATION.fullmatch(text.strip())
     if not match:
         raise expected('a duration in seconds, such as "300s"', text)
-    if int(match[2]) > _MAX_DURATION:
+    if int(match[2]) > MAX_DURATION:
         raise expected("a duration of at most 10,000 years", text)
     return Seconds(int(match[1] + match[2]), int(match[1] + (match[3] or "").ljust(9, "0")))
 
