@@ -12,6 +12,9 @@ from benchmarks.classic.solvers import Trial
 # A client may be left out at this price, so that a tight instance has a first solution to improve on.
 MANDATORY = 10**13
 
+# Up to this many nodes there is time for the slower and better kind of insertion.
+SMALL = 500
+
 
 def solve(instance: Instance, trial: Trial) -> tuple[Routes, float]:
     depots = [truck.depot for truck in instance.fleet]
@@ -20,7 +23,8 @@ def solve(instance: Instance, trial: Trial) -> tuple[Routes, float]:
     _add_rules(instance, manager, model)
 
     parameters, first = pywrapcp.DefaultRoutingSearchParameters(), routing_enums_pb2.FirstSolutionStrategy
-    parameters.first_solution_strategy = first.SAVINGS if instance.family == "CVRP" else first.LOCAL_CHEAPEST_INSERTION
+    insertion = first.PARALLEL_CHEAPEST_INSERTION if len(instance.points) <= SMALL else first.LOCAL_CHEAPEST_INSERTION
+    parameters.first_solution_strategy = first.SAVINGS if instance.family == "CVRP" else insertion
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     parameters.time_limit.FromMilliseconds(round(trial.seconds * 1000))
     model.solver().ReSeed(trial.seed)

@@ -42,6 +42,7 @@ class Verdict:
 class Judge:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self._budget = problem, budget
+        self.least_seconds = LEAST_SECONDS
         self.trace = lru_cache(REMEMBERED)(partial(trace, problem))
         self._times = lru_cache(REMEMBERED)(self._find_times)
         self._always_driven = {k for k, each in enumerate(problem.vehicles) if each.used_if_empty and each.available}
@@ -133,7 +134,7 @@ class Judge:
     def _find_times(self, trips: tuple[Trip, ...], links: tuple[Link, ...], whole: bool) -> list[Route] | None:
         improve = (self._time_apart(trips, links) or ()) if whole else ()
         seconds = 0.0 if self._budget.spent else self._budget.seconds / 4
-        return cheapest_times(self.problem, trips, links, max(seconds, LEAST_SECONDS), improve=improve)
+        return cheapest_times(self.problem, trips, links, max(seconds, self.least_seconds), improve=improve)
 
     def _time_cost(self, routes: Sequence[Route]) -> float:
         span = max(route.times[-1] for route in routes) - min(route.times[0] for route in routes) if routes else 0

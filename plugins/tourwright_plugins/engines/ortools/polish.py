@@ -15,10 +15,15 @@ MOST_TRACED = 300
 MOST_TIMED = 12
 
 MOST_MOVED = 4
-LEVELLING = 1e-3
 
-# How often a round builds on a plan that is worse, to leave a local optimum.
-WANDERING = 0.2
+# How often a round builds on a worse plan, trades two vehicles' routes, or parts tasks that it places at random.
+WANDERING, SWAPPING, SCATTERING = 0.2, 0.3, 0.3
+
+# A shake that breaks a rule takes about this share of a round's work.
+FAILED_ROUND = 0.1
+
+# What a second before the plan's end counts for, against one after it: enough to break ties.
+LEVELLING = 1e-3
 
 
 class Polisher:
@@ -43,33 +48,37 @@ class Polisher:
         return plan
 
     def improve(self, best: Verdict, rounds: float) -> Verdict:
-        """Each round takes a few tasks out and puts them back, at random or where they cost least."""
+        """Each round shakes the plan, and puts the tasks that fell out back where they cost least."""
         current = best
         while rounds > 0 and self._vehicles and not self._budget.spent:
-            rounds -= 1
-            count = self._random.randint(1, min(MOST_MOVED, len(self._vehicles)))
-            tasks = self._random.sample(list(self._vehicles), count)
-            if not (found := self._rebuild(current, tasks)):
+            draft, loose = self._shake(current)
+            found = self._judge.verdict(draft)
+            rounds -= 1 if found else FAILED_ROUND
+            if found is None:
                 continue
+            eager = self._random.random() < 0.5  # Then a task goes in even at a loss, which the next may make up for.
+            for task in loose:
+                found = self._insert(found, task, None if eager else found) or found
             if found.score < best.score:
                 best = found
             current = found if self._random.random() < WANDERING or found.score <= current.score else best
         return best
 
-    def _rebuild(self, plan: Verdict, tasks: list[int]) -> Verdict | None:
+    def _shake(self, plan: Verdict) -> tuple[Draft, list[int]]:
+        """Takes a few tasks out, and returns those that it leaves out."""
+        dice = self._random
+        tasks = dice.sample(list(self._vehicles), dice.randint(1, min(MOST_MOVED, len(self._vehicles))))
         draft = {vehicle: without(self._judge, visits, tasks) for vehicle, visits in plan.draft.items()}
-        # Some tasks are feasible, or pay, only together. No insertion of one at a time would find that.
-        blind = self._random.choice([0, self._random.randint(0, len(tasks))])
+        if dice.random() < SWAPPING:
+            one, other = dice.choices(self._vehicles[tasks[0]], k=2)
+            draft[one], draft[other] = draft.get(other, ()), draft.get(one, ())
+        # Some tasks are feasible only together, which no insertion of one at a time would find.
+        blind, vehicle = dice.choice([0, dice.randint(1, len(tasks))]), -1
         for task in tasks[:blind]:
-            vehicle = self._random.choice(self._vehicles[task])
-            draft[vehicle] = inserted_at_random(self._problem, vehicle, draft.get(vehicle, ()), task, self._random)
-        found = self._judge.verdict(draft)
-        if found is None:
-            return None
-        eager = self._random.random() < 0.5
-        for task in tasks[blind:]:
-            found = self._insert(found, task, None if eager else found) or found
-        return found
+            if vehicle not in self._vehicles[task] or dice.random() < SCATTERING:
+                vehicle = dice.choice(self._vehicles[task])
+            draft[vehicle] = inserted_at_random(self._problem, vehicle, draft.get(vehicle, ()), task, dice)
+        return draft, tasks[blind:]
 
     def _insert(self, plan: Verdict, task: int, rival: Verdict | None, *, hasty: bool = False) -> Verdict | None:
         """Returns the plan with the task in its best place, or if `hasty` in a good one, provided it beats `rival`."""

@@ -91,9 +91,10 @@ class Routing:
         return self.model.GetDimensionOrDie(name)
 
     def assignment(self, draft: Draft) -> Any:
-        """Returns None if the model refuses the draft."""
+        """The routes alone. ReadAssignmentFromRoutes would also optimise their times, one second at a time."""
         routes = [[self.index(stop) for stop in draft.get(vehicle, ())] for vehicle in self.vehicles]
-        return self.model.ReadAssignmentFromRoutes(routes, False)
+        assignment = self.solver.Assignment()
+        return assignment if self.model.RoutesToAssignment(routes, False, True, assignment) else None
 
     def draft(self, value: Callable[[Any], int]) -> Draft:
         """Reads the routes, given how to read a variable."""

@@ -16,6 +16,9 @@ from tourwright_plugins.engines.ortools.rules import add_rules
 # Under a budget of rounds, the library may consult its limit this often for each, which is about once a move.
 CHECKS_PER_ROUND = 10
 
+# Setting a plan's variables takes a few checks for each stop. Far more means that it is backtracking in vain.
+CHECKS_PER_STOP = 100
+
 REPORT_SECONDS = 0.2
 
 # Weighing all insertions at each step gives a better first plan, but takes too long for more visits than this.
@@ -31,6 +34,8 @@ class Found(NamedTuple):
     draft: Draft
     times: dict[int, int]
     """When the library would start each stop."""
+    cost: float
+    """As the library's model has it."""
 
 
 class _Watch:
@@ -38,15 +43,16 @@ class _Watch:
 
     def __init__(self, routing: Routing, budget: Budget) -> None:
         self._routing, self._search = routing, budget.search
-        self._checks = math.inf if self._search.rounds is None else self._search.rounds * CHECKS_PER_ROUND
+        self.checks = math.inf
+        """How many more times the library may ask whether it is over."""
         self._best, self._reported = math.inf, -math.inf
         self.error: BaseException | None = None
         """An exception cannot cross the library, so it waits here."""
 
     def over(self) -> bool:
         try:
-            self._checks -= self._best < math.inf
-            return self._checks < 0 or self.error is not None or self._search.stopped()
+            self.checks -= 1
+            return self.checks < 0 or self.error is not None or self._search.stopped()
         except BaseException as error:
             self.error = error
             return True
@@ -55,20 +61,21 @@ class _Watch:
         try:
             objective = self._routing.model.CostVar().Min()
             if objective < self._best and time.monotonic() > self._reported + REPORT_SECONDS:
-                self._search.report(self._progress(objective))
+                draft = self._routing.draft(lambda variable: variable.Value())
+                self._search.report(_progress(self._routing, draft, objective))
                 self._reported = time.monotonic()
             self._best = min(self._best, objective)
         except BaseException as error:
             self.error = error
 
-    def _progress(self, objective: int) -> Progress:
-        routing, problem = self._routing, self._routing.problem
-        draft = routing.draft(lambda variable: variable.Value())
-        served = {problem.stops[stop].task for visits in draft.values() for stop in visits}
-        missed = sum(problem.tasks[task].penalty is None for task in routing.tasks if task not in served)
-        left_out = set(range(len(problem.tasks))).difference(routing.tasks)
-        cost = (objective - missed * routing.scale.mandatory) * routing.scale.unit
-        return Progress(cost + sum(problem.tasks[k].penalty or 0.0 for k in left_out), len(problem.tasks) - len(served))
+
+def _progress(routing: Routing, draft: Draft, objective: int) -> Progress:
+    problem = routing.problem
+    served = {problem.stops[stop].task for visits in draft.values() for stop in visits}
+    missed = sum(problem.tasks[task].penalty is None for task in routing.tasks if task not in served)
+    left_out = set(range(len(problem.tasks))).difference(routing.tasks)
+    cost = (objective - missed * routing.scale.mandatory) * routing.scale.unit
+    return Progress(cost + sum(problem.tasks[k].penalty or 0.0 for k in left_out), len(problem.tasks) - len(served))
 
 
 class Library:
@@ -89,15 +96,16 @@ class Library:
         """A first plan, if the library finds one in time."""
         parameters = self._parameters(budget)
         parameters.solution_limit = 1
+        self._watch.checks = CHECKS_PER_STOP * len(self._routing.stops)
         return None if budget.spent else self._read(self._routing.model.SolveWithParameters(parameters))
 
     def improve(self, draft: Draft, budget: Budget) -> Found | None:
         """Returns None if the model refuses the draft, or the time is up."""
         model = self._routing.model
-        if budget.spent:
+        if budget.spent or not (assignment := self._routing.assignment(draft)):
             return None
-        if not (assignment := self._routing.assignment(draft)):
-            return self._read(None)
+        rounds = math.inf if budget.search.rounds is None else budget.search.rounds
+        self._watch.checks = (rounds + len(self._routing.stops)) * CHECKS_PER_ROUND
         return self._read(model.SolveFromAssignmentWithParameters(assignment, self._parameters(budget)))
 
     def _read(self, solution: Any) -> Found | None:
@@ -107,7 +115,8 @@ class Library:
             return None
         routing, origin = self._routing, self._routing.problem.horizon[0]
         times = {stop: origin + solution.Min(routing.time.CumulVar(routing.index(stop))) for stop in routing.stops}
-        return Found(routing.draft(solution.Value), times)
+        draft = routing.draft(solution.Value)
+        return Found(draft, times, _progress(routing, draft, solution.ObjectiveValue()).cost)
 
     def _parameters(self, budget: Budget) -> Any:
         parameters, search, routing = pywrapcp.DefaultRoutingSearchParameters(), budget.search, self._routing

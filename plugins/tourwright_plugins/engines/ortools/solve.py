@@ -21,9 +21,10 @@ FINAL_SHARE, MAKESPAN_SHARE = 0.03, 0.12
 
 # Where imports took all of the time, a small plan that is this late beats an empty one.
 GRACE_SECONDS = 0.25
+PATIENT_SECONDS = 5.0
 
 ROUNDS_PER_POLISH = 5
-LEAST_POLISH_ROUNDS = 30
+LEAST_POLISH_ROUNDS = 40
 
 
 def solve(problem: Problem, search: Search, started: float) -> Plan:
@@ -32,7 +33,7 @@ def solve(problem: Problem, search: Search, started: float) -> Plan:
     working = budget.less(search.seconds * (MAKESPAN_SHARE if problem.makespan_rate else FINAL_SHARE))
     given, stuck = None, Undrivable(0)
     try:
-        given = repair(judge, {route.vehicle: tuple(route.stops[1:-1]) for route in problem.first_plan.routes}, budget)
+        given = _given_plan(judge, budget)
     except Undrivable as error:
         stuck = error  # More tasks may yet make it drivable, as when a locked task needs a provider.
 
@@ -46,6 +47,16 @@ def solve(problem: Problem, search: Search, started: float) -> Plan:
         best = min((judge.verdict(plan.draft, final=True) or plan for plan in rivals), key=_score)
     search.report(Progress(best.score.cost, len(best.skipped)))
     return Plan(best.routes)
+
+
+def _given_plan(judge: Judge, budget: Budget) -> Verdict:
+    """Its routes are timed with patience, since a late answer is better than calling a sound lock undrivable."""
+    draft = {route.vehicle: tuple(route.stops[1:-1]) for route in judge.problem.first_plan.routes}
+    usual, judge.least_seconds = judge.least_seconds, PATIENT_SECONDS
+    try:
+        return repair(judge, draft, budget)
+    finally:
+        judge.least_seconds = usual
 
 
 def _library(judge: Judge, start: Draft, budget: Budget) -> Library | None:

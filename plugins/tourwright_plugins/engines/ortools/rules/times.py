@@ -71,6 +71,8 @@ def add_pauses(routing: Routing) -> None:
     """The library lets a pause overlap a delay, which the judge does not."""
     problem, solver, origin = routing.problem, routing.solver, routing.problem.horizon[0]
     for k, (index, vehicle) in enumerate(zip(routing.vehicles, routing.fleet, strict=True)):
+        if vehicle.lock.closed:
+            continue  # The judge has passed this route, and a rough model of its pauses might not.
         if not vehicle.pauses:
             for frequency in vehicle.frequencies:
                 most = min(frequency.gap, routing.time.GetSpanUpperBoundForVehicle(k))
