@@ -7,9 +7,11 @@ from cloudevents.http import CloudEvent
 from tourwright import Settings
 from tourwright_functions import events, rest
 from tourwright_functions.logs import start_logging
+from tourwright_functions.memory import return_large_blocks
 from tourwright_functions.service import Service
 
 start_logging()
+return_large_blocks()
 _service = Service(Settings())
 
 

@@ -32,7 +32,7 @@ def listen(service: Service, host: str, port: int, threads: int) -> wsgi.Server:
     """Returns a server that has its port, and is yet to `serve`."""
 
     def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        request = Request(environ)
+        request = Request(environ, populate_request=False)
         if service.settings[TOKEN] is None and _from_a_foreign_page(request):
             response = rest.refusal(request, PermissionDenied("web pages may not call this service"))
         else:

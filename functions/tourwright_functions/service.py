@@ -21,6 +21,7 @@ from tourwright.settings import Setting, Settings, whole
 from tourwright.wire.formats import Format
 from tourwright.wire.messages import Message
 from tourwright.wire.read import read_request
+from tourwright_functions.memory import forget_locals
 
 log = logging.getLogger(__name__)
 
@@ -64,6 +65,7 @@ class Service:
             yield
         except TourwrightError as error:
             status = error.status
+            forget_locals(error)
             raise
         except Exception:
             status = "INTERNAL"

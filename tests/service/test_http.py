@@ -1,8 +1,10 @@
 """The HTTP function, under functions-framework and under `tourwright serve`."""
 
+import gc
 import gzip
 import json
 import select
+import tracemalloc
 from contextlib import closing
 
 import pytest
@@ -115,3 +117,21 @@ def test_a_crash_shows_no_traceback_and_logs_no_request(monkeypatch, caplog):
     line = logs.JsonLines().format(caplog.records[0])
     assert json.loads(line)["exception"] == "KeyError"
     assert "a secret" not in line
+
+
+@pytest.mark.parametrize("asked", [{"modle": {}}, BAD, GOOD])
+def test_a_request_is_freed_without_waiting_for_a_collection(asked):
+    def call(body):
+        rest.respond(service.Service(Settings()), EnvironBuilder(method="POST", data=body).get_request()).get_data()
+
+    body = json.dumps(asked).encode() + b" " * 5_000_000
+    call(body)
+    gc.disable()
+    tracemalloc.start()
+    try:
+        call(body)
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert held < 2_000_000

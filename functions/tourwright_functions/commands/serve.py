@@ -19,6 +19,7 @@ from tourwright_functions.emulator.watcher import Watcher
 from tourwright_functions.grpc_server import start_grpc
 from tourwright_functions.http_server import is_loopback, listen
 from tourwright_functions.logs import start_logging
+from tourwright_functions.memory import return_large_blocks
 
 HOST = Setting("host", "127.0.0.1", str, "the address to listen on; any but loopback needs a token")
 PORT = Setting("port", 8080, whole(0, 65535), "the port for HTTP; 0 takes a free one")
@@ -48,6 +49,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     threads = 2 * settings[service.MAX_SOLVES] + _SPARE_THREADS
     bracketed = f"[{host}]" if ":" in host else host
     start_logging()
+    return_large_blocks()
     stopping = threading.Event()
     with ExitStack() as running:
         http = listen(api, host, settings[PORT], threads)
