@@ -120,7 +120,7 @@ class Trip:
             direct + seconds(shipment, "pickup_to_delivery_absolute_detour_limit", YEAR),
         ]
         if shipment.HasField("pickup_to_delivery_relative_detour_limit"):
-            limits.append(math.ceil(direct * (1.0 + shipment.pickup_to_delivery_relative_detour_limit)))
+            limits.append(math.ceil(min(YEAR, direct * (1.0 + shipment.pickup_to_delivery_relative_detour_limit))))
         return min(limits)
 
     def _shipments(self):
