@@ -60,14 +60,14 @@ def _vrplib(path: Path) -> Instance:
 
     # An open fleet is given a quarter more vehicles than the load needs, and a few: far more than good plans use.
     count = data.get("vehicles") or math.ceil(1.25 * data["demand"].sum() / data["capacity"]) + 5
-    allowed = [frozenset(int(node) - 1 for node in row) for row in data.get("vehicles_allowed_clients", ())]
+    rows = data.get("vehicles_allowed_clients", [None] * count)
     fleet = map(
         Truck,
         [depot - 1 for depot in column("vehicles_depot", count, depots[0] + 1)],
         column("capacity", count),
         column("vehicles_fixed_cost", count, times=scale),
         column("vehicles_unit_distance_cost", count, 1),
-        allowed or [None] * count,
+        [None if row is None else frozenset(int(node) - 1 for node in row) for row in rows],
     )
     services = [0 if node in depots else time for node, time in enumerate(column("service_time", size, times=scale))]
     points, demands = data["node_coord"].astype(float), column("demand", size)

@@ -99,7 +99,7 @@ def cold(options: Options) -> Iterator[str]:
     """`tourwright solve` from a cold start, against importing the API's package"""
     for size in options.sizes or (10,):
         program, path = Path(sysconfig.get_path("scripts"), "tourwright"), options.write(options.generate(size).request)
-        commands = [program, "solve", path], [sys.executable, "-c", "import google.maps.routeoptimization_v1"]
+        commands = [str(program), "solve", str(path)], [sys.executable, "-c", "import google.maps.routeoptimization_v1"]
         runs = [[_run(command) for command in commands] for _ in range(STARTS)]
         solving, importing = map(median, zip(*runs, strict=True))
         yield f"{size} shipments: {solving:.2f} s; import: {importing:.2f} s; ratio {solving / importing:.2f}"
@@ -116,7 +116,7 @@ def matrix(options: Options) -> Iterator[str]:
         yield f"{size} x {size}: {'; Parse: '.join(figures)}; ratio {ours.seconds / theirs.seconds:.2f}"
 
 
-def _run(command: Sequence[str | Path]) -> float:
+def _run(command: Sequence[str]) -> float:
     started = time.monotonic()
     subprocess.run(command, check=True, capture_output=True)
     return time.monotonic() - started

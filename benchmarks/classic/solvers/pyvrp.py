@@ -2,6 +2,7 @@
 
 import time
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -71,7 +72,7 @@ def _problem(instance: Instance, kinds: dict[Truck, list[int]]) -> pyvrp.Problem
         )
         for truck, members in kinds.items()
     ]
-    matrices = []
+    matrices: list[Any] = []
     for allowed in profiles:
         matrix = instance.matrix()
         if allowed is not None:

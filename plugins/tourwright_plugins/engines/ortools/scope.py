@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tourwright.problem import Problem, Vehicle
+from tourwright.problem import Capacity, Problem, Stop, Vehicle
 from tourwright_plugins.engines.ortools.sequence import earliest_times
 
 
@@ -11,12 +11,18 @@ def drivable_vehicles(problem: Problem) -> list[int]:
 
 
 def servable_tasks(problem: Problem, vehicles: Sequence[int]) -> list[int]:
+    fleet = [problem.vehicles[vehicle].capacities for vehicle in vehicles]
+    most = [max((each.get(k, Capacity()).most for each in fleet), default=0) for k in range(len(problem.resources))]
+
+    def possible(stop: Stop) -> bool:
+        return bool(stop.windows) and all(abs(demand) <= most[k] for k, demand in stop.demands.items())
+
     return [
         index
         for index, task in enumerate(problem.tasks)
         if vehicles and (task.vehicles is None or not task.vehicles.isdisjoint(vehicles))
         if (sides := [side for side in (task.pickups, task.deliveries) if side])
-        if all(any(problem.stops[stop].windows for stop in side) for side in sides)
+        if all(any(possible(problem.stops[stop]) for stop in side) for side in sides)
     ]
 
 

@@ -10,7 +10,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from tourwright.problem import Problem, Progress
 from tourwright_plugins.engines.ortools.budget import Budget
 from tourwright_plugins.engines.ortools.judge import Draft
-from tourwright_plugins.engines.ortools.routing import Routing
+from tourwright_plugins.engines.ortools.routing import OutOfTime, Routing
 from tourwright_plugins.engines.ortools.rules import add_rules
 
 # Under a budget of rounds, the library may consult its limit this often for each, which is about once a move.
@@ -86,6 +86,8 @@ class Library:
     ) -> None:
         routing = self._routing = Routing(problem, vehicles, tasks, budget)
         add_rules(routing, start)
+        if budget.spent:
+            raise OutOfTime
         self._watch = _Watch(routing, budget)
         routing.solver.ReSeed(budget.search.seed % 2**31)
         routing.model.AddSearchMonitor(routing.solver.CustomLimit(self._watch.over))

@@ -19,6 +19,9 @@ CONSTRUCTION_SHARE = 0.6
 PLAIN_POLISH_SHARE, INTRICATE_POLISH_SHARE = 0.05, 0.35
 FINAL_SHARE, MAKESPAN_SHARE = 0.03, 0.12
 
+# The library then spends about as long again before it first looks at the clock. Past this, insertion alone does more.
+BUILDING_SHARE = 0.25
+
 # Where imports took all of the time, a small plan that is this late beats an empty one.
 GRACE_SECONDS = 0.25
 PATIENT_SECONDS = 5.0
@@ -69,7 +72,7 @@ def _library(judge: Judge, start: Draft, budget: Budget) -> Library | None:
     if not problem.extensions and all(problem.vehicles[vehicle].lock.closed for vehicle in vehicles):
         return None
     try:
-        return Library(problem, vehicles, tasks, start, budget)
+        return Library(problem, vehicles, tasks, start, budget if problem.extensions else budget.share(BUILDING_SHARE))
     except OutOfTime:
         return None
 

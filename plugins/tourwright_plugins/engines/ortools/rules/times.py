@@ -70,6 +70,7 @@ def add_lags(routing: Routing) -> None:
 def add_pauses(routing: Routing) -> None:
     """The library lets a pause overlap a delay, which the judge does not."""
     problem, solver, origin = routing.problem, routing.solver, routing.problem.horizon[0]
+    stays: dict[object, list[int]] = {}
     for k, (index, vehicle) in enumerate(zip(routing.vehicles, routing.fleet, strict=True)):
         if vehicle.lock.closed:
             continue  # The judge has passed this route, and a rough model of its pauses might not.
@@ -85,9 +86,8 @@ def add_pauses(routing: Routing) -> None:
             intervals.append(solver.IntervalVar(first, last, least, most, first + least, last + most, False, "pause"))
         for before, after in pairwise(intervals):
             solver.Add(after.StartsAfterEnd(before))
-        stays = [0] * len(routing.stops)
-        for stop in routing.visits:
-            stays[routing.index(stop)] = problem.duration(index, stop)
-        routing.time.SetBreakIntervalsOfVehicle(intervals, k, stays)
+        if (kind := frozenset(vehicle.extra_durations.items())) not in stays:
+            stays[kind] = [problem.duration(index, stop) for stop in sorted(routing.stops, key=routing.index)]
+        routing.time.SetBreakIntervalsOfVehicle(intervals, k, stays[kind])
         for frequency in vehicle.frequencies:
             routing.time.SetBreakDistanceDurationOfVehicle(frequency.gap, frequency.duration, k)
