@@ -109,6 +109,7 @@ void find_twins(Model& model) {
 }  // namespace
 
 void Model::prepare() {
+  renumber_places();
   prepare_tasks(*this);
   prepare_vehicles(*this);
   find_twins(*this);

@@ -40,6 +40,7 @@ struct Model {
 
   // Derives the fields that are not primitives, here and in the tasks and vehicles.
   void prepare();
+  void renumber_places();
 
   bool couples_times() const { return !lags.empty() || makespan_rate > 0; }
   Load demand(int stop, int resource) const { return demands[std::size_t(stop) * resource_count + resource]; }
@@ -61,16 +62,19 @@ struct Model {
     return leg(vehicle, profiles[vehicle.profile].hop(from.row, to.column), source, target);
   }
 
-  Leg leg(const Vehicle& vehicle, Hop hop, int source, int target) const {
+  [[gnu::always_inline]] Leg leg(const Vehicle& vehicle, Hop hop, int source, int target) const {
     if (vehicle.travel_multiple != 1 && hop.seconds < kUnreachable)
       hop.seconds = static_cast<std::int32_t>(std::min<double>(kUnreachable, hop.seconds * vehicle.travel_multiple + 0.5));
     Leg found{vehicle.per_meter * hop.meters + vehicle.per_second * hop.seconds, hop.meters, hop.seconds, 0};
-    if (arcs.empty()) return found;
+    if (!arcs.empty()) add_arc(vehicle, source, target, found);
+    return found;
+  }
+
+  void add_arc(const Vehicle& vehicle, int source, int target, Leg& found) const {
     const Arc& arc = arcs[std::size_t(stops[source].source_class) * target_classes + stops[target].target_class];
     found.delay = static_cast<std::int32_t>(arc.delay);
-    found.cost += arc.cost + arc.per_meter * hop.meters + vehicle.span.rate * arc.delay;
-    for (const Hinge& hinge : hinge_sets[arc.hinge_set]) found.cost += hinge.past(hop.meters);
-    return found;
+    found.cost += arc.cost + arc.per_meter * found.meters + vehicle.span.rate * arc.delay;
+    for (const Hinge& hinge : hinge_sets[arc.hinge_set]) found.cost += hinge.past(found.meters);
   }
 };
 

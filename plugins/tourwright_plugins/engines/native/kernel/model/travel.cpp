@@ -42,9 +42,26 @@ void Profile::transpose() {
   if (rows_ == columns_ && inward_ == outward_) inward_ = std::vector<Hop>();
 }
 
+void Profile::reorder(const std::vector<int>& order) {
+  for (std::vector<Hop>* table : {&outward_, &inward_}) {
+    if (table->empty()) continue;
+    std::vector<Hop> reordered;
+    reordered.reserve(table->size());
+    for (int row : order)
+      for (int column : order) reordered.push_back((*table)[row * columns_ + column]);
+    table->swap(reordered);
+  }
+  given_as_ = order;
+  const std::vector<Point> points = points_;
+  for (int place = 0; place < count(points); ++place) points_[place] = points[order[place]];
+}
+
 double Profile::exact_meters(int row, int column) const {
   if (row == 0 || column == 0) return 0;
-  if (!is_sphere()) return meters_[(row - 1) * (columns_ - 1) + column - 1];
+  if (!is_sphere()) {
+    if (!given_as_.empty()) row = given_as_[row], column = given_as_[column];
+    return meters_[(row - 1) * (columns_ - 1) + column - 1];
+  }
   const double straight = line(row, column);
   const Piece& piece = piece_at(straight);
   return piece.meters_intercept + piece.meters_slope * straight;

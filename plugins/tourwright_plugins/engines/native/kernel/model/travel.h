@@ -37,6 +37,8 @@ class Profile {
 
   bool is_tabled() const { return !outward_.empty(); }
   bool is_sphere() const { return !pieces_.empty(); }
+  int rows() const { return static_cast<int>(rows_); }
+  int columns() const { return static_cast<int>(columns_); }
   bool holds(int row, int column) const { return std::size_t(row) < rows_ && std::size_t(column) < columns_; }
   const Point& point(int place) const { return points_[place]; }
 
@@ -46,6 +48,8 @@ class Profile {
 
   Hop hop(int row, int column) const { return is_tabled() ? from(row)[column] : compute(row, column); }
   double exact_meters(int row, int column) const;
+  // Makes place `order[k]` place `k`. Only for a square table, and only once.
+  void reorder(const std::vector<int>& order);
 
  private:
   // The same sums, in the same order, as tourwright.problem.Sphere, so that both round to the same second.
@@ -76,6 +80,7 @@ class Profile {
   std::size_t rows_, columns_;
   std::vector<Hop> outward_, inward_;  // `inward_` is empty where travel is symmetric.
   const double* meters_ = nullptr;
+  std::vector<int> given_as_;  // Each place's number in `meters_`, if it was reordered.
   std::vector<Point> points_;
   std::vector<Piece> pieces_;
 };

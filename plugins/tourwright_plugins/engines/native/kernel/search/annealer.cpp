@@ -6,6 +6,7 @@
 namespace tourwright {
 namespace {
 
+TUNE(kSweep, 1);
 TUNE(kBlink, 0.01);
 // A tiny part has so few placements that it needs more chance to see them all.
 constexpr double kTinyBlink = 0.15;
@@ -23,6 +24,9 @@ TUNE(kSwapChance, 0.03);
 TUNE(kTailChance, 0.1);
 TUNE(kRefitChance, 0.1);
 TUNE(kInsistChance, 0.1);
+// Retiming all routes at once takes about a round for each task, so its chance is divided by their count.
+constexpr double kGatherChance = 0.1, kTinyGatherChance = 0.15;
+constexpr int kMostGathered = 500;
 // Emptying a longer route takes many rounds' time, and hardly ever works.
 constexpr int kLongestEmptied = 30;
 // The clock is read about once in this many visits' worth of work.
@@ -45,6 +49,7 @@ Annealer::Annealer(const Model& model, const Atlas& atlas, std::uint64_t seed)
 Score Annealer::run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace) {
   solution_.load(scope, current);
   solution_.store(best);
+  cursor_ = random_.below(count(scope.tasks));
   Score score = score_of(model_, scope, current), record = score;
   [[maybe_unused]] Cost largest = score.cost;
   for (double progress; !scope.tasks.empty() && (progress = pace.progress(rounds)) < stage.to;) {
@@ -92,7 +97,9 @@ int Annealer::choose_seed() {
     const int task = random_.pick(solution_.out());
     if (model_.tasks[task].mandatory && !atlas_.traits(task).hopeless) return task;
   }
-  const int task = random_.pick(solution_.scope().tasks);
+  const std::vector<int>& tasks = solution_.scope().tasks;
+  if (++cursor_ >= count(tasks)) cursor_ = 0;
+  const int task = kSweep ? tasks[cursor_] : random_.pick(tasks);
   if (!atlas_.traits(task).hopeless || solution_.used().empty()) return task;
   const Route& route = solution_.route(random_.pick(solution_.used()));
   return route.links[random_.between(1, route.visits())].task;
@@ -106,6 +113,9 @@ int Annealer::choose_idle() {
 }
 
 bool Annealer::try_round(Cost threshold, bool pressing) {
+  if (model_.couples_times() && count(solution_.scope().tasks) <= kMostGathered &&
+      random_.chance(tiny ? kTinyGatherChance : kGatherChance / count(solution_.scope().tasks)))
+    return gather();
   Recipe recipe;
   recipe.budget = tiny ? kInfinity : threshold;
   recipe.options.blink = tiny ? kTinyBlink * random_.unit() * 2 : kBlink;
@@ -128,6 +138,21 @@ bool Annealer::try_round(Cost threshold, bool pressing) {
   // Exact times seldom save more than the temperature, so they are found only for rounds that come close.
   if (tiny && solution_.change().skipped <= 0 && (solution_.change() < Score{0, threshold} || random_.chance(kTinyBlink)))
     solution_.polish(solution_.touched(), false, [] { return false; });
+  return true;
+}
+
+bool Annealer::gather() {
+  const Route& route = solution_.route(random_.pick(solution_.scope().vehicles));
+  const std::vector<Pause>& pauses = model_.vehicles[route.vehicle].pauses;
+  Time moment = static_cast<Time>(random_.unit() * model_.horizon);
+  if (!pauses.empty() && random_.chance(0.5)) {
+    const Pause& pause = pauses[random_.below(count(pauses))];
+    moment = random_.chance(0.5) ? pause.earliest : pause.latest + pause.duration;
+  } else if (!route.schedule.empty() && random_.chance(0.7)) {
+    moment = route.schedule.times[random_.below(route.size())];
+  }
+  if (!solution_.gather_around(moment)) return false;
+  if (tiny) solution_.polish(solution_.scope().vehicles, false, [] { return false; });
   return true;
 }
 

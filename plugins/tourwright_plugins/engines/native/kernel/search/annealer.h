@@ -32,6 +32,7 @@ class Annealer {
 
  private:
   bool try_round(Cost threshold, bool pressing);
+  bool gather();
   int choose_seed();
   int choose_idle();
   bool reshape(Recipe& recipe);
@@ -46,6 +47,7 @@ class Annealer {
   Recreate recreate_;
   Reshape reshape_;
   bool has_optional_ = false;
+  int cursor_ = 0;  // Seeds are taken in the order of the scope's tasks, so that each round finds its data in the cache.
   std::vector<std::int64_t> absences_;  // By task: the rounds in which it was tried and left out.
   std::vector<int> unsaved_;            // The routes that differ from the best.
   std::vector<char> is_unsaved_;

@@ -141,6 +141,24 @@ void Atlas::keep_closest(int stop, std::vector<std::pair<double, int>>& found) {
   for (const auto& [apart, other] : found) neighbours_[stop].push_back({other, model_.stops[other].task});
 }
 
+void Atlas::sort_by_closeness(std::vector<int>& tasks) const {
+  std::vector<bool> listed(model_.tasks.size());
+  std::vector<int> sorted, trail;
+  for (int first : tasks) {
+    if (!listed[first]) listed[first] = true, sorted.push_back(first), trail.push_back(first);
+    while (!trail.empty()) {
+      const std::span<const Neighbour> near = neighbours(model_.tasks[trail.back()].last_stops()[0]);
+      const auto next = std::ranges::find_if(near, [&](const Neighbour& neighbour) { return !listed[neighbour.task]; });
+      if (next == near.end()) {
+        trail.pop_back();
+        continue;
+      }
+      listed[next->task] = true, sorted.push_back(next->task), trail.push_back(next->task);
+    }
+  }
+  tasks = sorted;
+}
+
 void Atlas::describe(const Scope& part) {
   std::vector<Load> room(model_.resource_count, 1);
   std::vector<const Vehicle*> starts;

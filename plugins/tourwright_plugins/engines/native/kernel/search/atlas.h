@@ -28,6 +28,9 @@ class Atlas {
   // parts may be surveyed at once.
   Cost survey(const Scope& part, int threads);
 
+  // Orders a surveyed part's tasks so that each is mostly close to the one before.
+  void sort_by_closeness(std::vector<int>& tasks) const;
+
   // The stop itself and the closest stops of its part, closest first.
   std::span<const Neighbour> neighbours(int stop) const { return neighbours_[stop]; }
   Traits& traits(int task) { return traits_[task]; }

@@ -26,13 +26,14 @@ Inserter::Inserter(const Model& model, const Atlas& atlas, Solution& solution, R
       solution_(solution),
       random_(random),
       scanner_(model, solution, random, shortlist_),
-      scanned_(model.vehicles.size()) {}
+      scanned_(model.vehicles.size() - Solution::kForeign),
+      nearby_(kNearby + 1) {}
 
 void Inserter::begin(int task, Cost ceiling, const InsertOptions& options, int room) {
   task_ = task, options_ = &options, best_is_evaluated_ = false;
   shortlist_.best = {}, shortlist_.cost = ceiling, shortlist_.unsure.clear();
   shortlist_.room = options.exhaustive ? std::max(room, kExhaustiveShortlist) : room;
-  ++turn_;
+  scanned(Solution::kOut) = scanned(Solution::kForeign) = ++turn_;
 }
 
 Inserted Inserter::insert(int task, Cost ceiling, const InsertOptions& options) {
@@ -71,8 +72,7 @@ bool Inserter::fits_alone(int task, const Routes& empty_routes) {
 }
 
 void Inserter::scan(int vehicle) {
-  if (scanned_[vehicle] == turn_) return;
-  scanned_[vehicle] = turn_;
+  if (std::exchange(scanned(vehicle), turn_) == turn_) return;
   const Route& route = solution_.route(vehicle);
   if (!route.empty() || solution_.may_open_route()) scanner_.scan(task_, route, *options_);
 }
@@ -82,8 +82,13 @@ void Inserter::scan_nearby() {
   for (const std::vector<int>* side : {&task.pickups, &task.deliveries})
     for (int stop : *side) {
       const std::span<const Neighbour> near = atlas_.neighbours(stop);
-      for (const Neighbour& neighbour : near.first(std::min<int>(kNearby, count(near))))
-        if (const int vehicle = solution_.vehicle_of(neighbour.task); vehicle >= 0 && scanned_[vehicle] != turn_) scan(vehicle);
+      // Listed first, since a branch on each neighbour would be mispredicted so often.
+      int found = 0;
+      for (const Neighbour& neighbour : near.first(std::min<int>(kNearby, count(near)))) {
+        const int vehicle = nearby_[found] = solution_.vehicle_of(neighbour.task);
+        found += std::exchange(scanned(vehicle), turn_) != turn_;
+      }
+      for (int index = 0; index < found; ++index) scanner_.scan(task_, solution_.route(nearby_[index]), *options_);
     }
   for (int vehicle : solution_.touched()) scan(vehicle);
   scan_idle(false);

@@ -32,6 +32,8 @@ class Inserter {
 
  private:
   void begin(int task, Cost ceiling, const InsertOptions& options, int room);
+  // The last turn in which a vehicle was scanned.
+  std::uint64_t& scanned(int vehicle) { return scanned_[vehicle - Solution::kForeign]; }
   void scan(int vehicle);
   void scan_nearby();
   void scan_idle(bool all);
@@ -48,8 +50,9 @@ class Inserter {
   Scanner scanner_;
   int task_ = kNone;
   const InsertOptions* options_ = nullptr;
-  std::vector<unsigned> scanned_;  // By vehicle: the last `turn_` in which it was scanned.
-  unsigned turn_ = 0;
+  std::vector<std::uint64_t> scanned_;
+  std::uint64_t turn_ = 0;
+  std::vector<int> nearby_;
   Route trial_, evaluated_;
   bool best_is_evaluated_ = false;
 };

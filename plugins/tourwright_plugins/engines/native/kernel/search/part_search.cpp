@@ -49,6 +49,7 @@ void PartSearch::reseed(std::uint64_t salt) {
 void PartSearch::start(const Pace& pace) {
   reseed(0);
   scale_ = space_.atlas.survey(part_, count(part_.tasks) > kRegionTasks ? count(workers_) : 1);
+  space_.atlas.sort_by_closeness(part_.tasks);
   FirstPlan(model_, space_.atlas, workers_[0]->annealer, part_, space_.given, space_.best).build(pace);
   score_ = score_of(model_, part_, space_.best);
 

@@ -47,7 +47,7 @@ class PartSearch {
 
   Workspace& space_;
   const Model& model_;
-  const Scope& part_;
+  Scope part_;
   std::span<const std::unique_ptr<Worker>> workers_;
   Cost scale_ = 0;  // Of the temperature.
   Score score_;

@@ -77,7 +77,8 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
     const Inserted inserted = inserter_.insert(task, std::min(left, worth), options);
     if (inserted == Inserted::kBroken) return false;
     if (inserted == Inserted::kYes) continue;
-    if (rules.typed && !rules.needs.empty() && index < firsts - 1) {
+    // A later task may be one that it needs, or may feed it a load.
+    if ((options.exhaustive || (rules.typed && !rules.needs.empty())) && index < firsts - 1) {
       pool.push_back(task);
     } else if (rules.mandatory ? --may_skip < 0 : rules.penalty > left) {
       return false;

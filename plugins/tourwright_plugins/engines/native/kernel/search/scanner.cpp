@@ -10,6 +10,14 @@ TUNE(kGuessedShare, 0.5);
 // A guess looks this far ahead for the lateness that a placement causes.
 constexpr int kPushedStops = 8;
 
+// A binary search with no branch to mispredict.
+template <class Holds>
+int count_while(const Timing* timings, int size, const Holds& holds) {
+  int passed = 0;
+  for (; size > 1; size -= size / 2) passed += holds(timings[passed + size / 2 - 1]) ? size / 2 : 0;
+  return passed + holds(timings[passed]);
+}
+
 void add_detour(Extent& extent, const Leg& in, const Leg& out, const Leg& replaced, Time stay) {
   extent.meters += double{in.meters} + out.meters - replaced.meters;
   extent.seconds += Time{in.seconds} + out.seconds - replaced.seconds;
@@ -32,7 +40,9 @@ class Scanner::Visit {
         profile_(model_.profiles[vehicle_.profile]),
         inward_(profile_.is_tabled() ? profile_.to(stop.column) : nullptr),
         outward_(profile_.is_tabled() ? profile_.from(stop.row) : nullptr),
-        direct_(inward_ && vehicle_.travel_multiple == 1 && model_.arcs.empty()) {
+        per_meter_(vehicle_.per_meter),
+        per_second_(vehicle_.per_second * vehicle_.travel_multiple),
+        rounding_(vehicle_.travel_multiple == 1 ? 0 : vehicle_.per_second / 2) {
     const int vehicle = scanner.route_->vehicle;
     if (model_.has_fees) fee += model_.fee(vehicle, stop);
     if (!scanner.task_->timed || scanner.task_->lags.empty() || scanner.options_->pushing) return;
@@ -41,27 +51,36 @@ class Scanner::Visit {
   }
 
   // The legs into and out of this stop, if it is put on a link's leg.
-  Leg in(const Link& link) const {
-    return model_.leg(vehicle_, inward_ ? inward_[link.row] : profile_.hop(link.row, stop.column), link.stop, index);
-  }
-  Leg out(const Link& link) const {
-    const Hop hop = outward_ ? outward_[link.next_column] : profile_.hop(stop.row, link.next_column);
-    return model_.leg(vehicle_, hop, index, (&link)[1].stop);
-  }
-  Cost detour(const Link& link) const {
-    if (!direct_) return in(link).cost + out(link).cost - link.leg.cost;
-    const Hop there = inward_[link.row], back = outward_[link.next_column];
-    return vehicle_.per_meter * (double{there.meters} + back.meters) +
-           vehicle_.per_second * (Time{there.seconds} + back.seconds) - link.leg.cost;
+  Leg in(const Link& link) const { return model_.leg(vehicle_, hop_in(link), link.stop, index); }
+  Leg out(const Link& link) const { return model_.leg(vehicle_, hop_out(link), index, (&link)[1].stop); }
+
+  // What they cost at least. These leave out the rules on arcs, and are exact without them and a travel multiple.
+  Cost least_in(const Link& link) const { return least(hop_in(link)); }
+  Cost least_out(const Link& link) const { return least(hop_out(link)); }
+  Cost least_detour(const Link& link) const { return least_in(link) + least_out(link) - link.leg.cost; }
+
+  // The first position from `after` to `last` where the detour may be below `most`, or `last + 1`.
+  int find(const Link* links, int after, int last, Cost most) const {
+    if (!inward_) {
+      while (after <= last && least_detour(links[after]) >= most) ++after;
+      return after;
+    }
+    for (most += 2 * rounding_; after <= last; ++after) {
+      const Hop there = inward_[links[after].row], back = outward_[links[after].next_column];
+      const double meters = double{there.meters} + back.meters, seconds = Time{there.seconds} + back.seconds;
+      if (per_meter_ * meters + per_second_ * seconds - links[after].leg.cost < most) break;
+    }
+    return after;
   }
 
   // The positions that it could follow if travel took no time.
   std::pair<int, int> range(const Route& route) const {
-    int first = count(vehicle_.prefix), last = route.visits();
+    const int first = count(vehicle_.prefix), last = route.visits();
     if (!model_.clocked) return {first, last};
-    while (first <= last && route.timing[first + 1].latest < window.open + stay) ++first;
-    while (first <= last && route.timing[last].leaving.ready > window.close) --last;
-    return {first, last};
+    const Timing* timing = route.timing.data();
+    const int too_early = count_while(timing + 1, last + 1, [&](const Timing& next) { return next.latest < window.open + stay; });
+    const int in_time = count_while(timing, last + 1, [&](const Timing& here) { return here.leaving.ready <= window.close; });
+    return {std::max(first, too_early), in_time - 1};
   }
 
   const int index;
@@ -71,11 +90,15 @@ class Scanner::Visit {
   Window window;
 
  private:
+  Hop hop_in(const Link& link) const { return inward_ ? inward_[link.row] : profile_.hop(link.row, stop.column); }
+  Hop hop_out(const Link& link) const { return outward_ ? outward_[link.next_column] : profile_.hop(stop.row, link.next_column); }
+  Cost least(Hop hop) const { return per_meter_ * hop.meters + per_second_ * hop.seconds - rounding_; }
+
   const Model& model_;
   const Vehicle& vehicle_;
   const Profile& profile_;
   const Hop *inward_, *outward_;
-  const bool direct_;
+  const double per_meter_, per_second_, rounding_;
 };
 
 void Scanner::scan(int task, const Route& route, const ScanOptions& options) {
@@ -109,14 +132,11 @@ void Scanner::scan_single(const Visit& visit) {
   const Link* links = route.links.data();
   const auto [first, last] = visit.range(route);
   const Cost base = opening_ + visit.fee;
-  Cost most = limit() - base;
-  for (int after = first; after <= last; ++after) {
+  for (int after = first; (after = visit.find(links, after, last, limit() - base)) <= last; ++after) {
     const Link& link = links[after];
-    const Cost detour = visit.detour(link);
-    if (detour >= most) [[likely]]
-      continue;
     const Leg in = visit.in(link), out = visit.out(link);
-    Outcome outcome{base + detour, route.extent};
+    Outcome outcome{base + in.cost + out.cost - link.leg.cost, route.extent};
+    if (outcome.detour >= limit()) continue;
     add_detour(outcome.extent, in, out, link.leg, visit.stay);
     if (model_.clocked) {
       Clock clock = route.timing[after].leaving;
@@ -128,9 +148,7 @@ void Scanner::scan_single(const Visit& visit) {
     } else {
       outcome.extent.span = route.span_for(outcome.extent.busy);
     }
-    if (outcome.extent.span == kNever) continue;
-    offer({route.vehicle, visit.index, after}, outcome);
-    most = limit() - base;
+    if (outcome.extent.span < kNever) offer({route.vehicle, visit.index, after}, outcome);
   }
 }
 
@@ -147,32 +165,33 @@ void Scanner::scan_pair(const Visit& pickup, const Visit& delivery) {
   cheapest_drop_.resize(route.size());
   cheapest_drop_[last_drop + 1] = kInfinity;
   for (int after = last_drop; after > first; --after) {
-    drops_[after] = after >= first_drop ? delivery.detour(route.links[after]) : kInfinity;
+    drops_[after] = after >= first_drop ? delivery.least_detour(route.links[after]) : kInfinity;
     cheapest_drop_[after] = std::min(cheapest_drop_[after + 1], drops_[after]);
   }
 
   const Cost base = opening_ + pickup.fee + delivery.fee;
   for (int after = first; after <= last; ++after) {
     const Link& link = route.links[after];
-    const Leg in = pickup.in(link);
-    if (after >= first_drop) {
-      const Cost adjacent = base + in.cost + direct.cost + delivery.out(link).cost - link.leg.cost;
-      Clock clock = route.timing[after].leaving;
-      clock.pass(in.time());
-      if (adjacent < limit() && clock.enter(pickup.window.open, pickup.window.close)) {
-        Outcome outcome{adjacent, route.extent};
-        add_detour(outcome.extent, in, {}, {}, pickup.stay);
-        if (!exact_) guess_soft_cost(pickup, after, clock.ready, in, pickup.out(link), outcome);
-        const Time boarded = clock.busy;
-        clock.pass(pickup.stay);
-        // A queue is first in, first out: nothing else may be aboard.
-        if (vehicle_->order != Order::kQueue || pairs_aboard(after) == 0)
-          finish_pair(delivery, {route.vehicle, pickup.index, after, delivery.index, after}, outcome, clock, direct, boarded);
-      }
-    }
-    const Cost lifted = base + in.cost + pickup.out(link).cost - link.leg.cost;
-    if (lifted + cheapest_drop_[after + 1] < limit()) scan_rides(pickup, delivery, after, lifted);
+    const Cost reached = base + pickup.least_in(link) - link.leg.cost;
+    if (after >= first_drop && reached + direct.cost + delivery.least_out(link) < limit())
+      try_direct_ride(pickup, delivery, after, base, direct);
+    if (reached + pickup.least_out(link) + cheapest_drop_[after + 1] < limit()) scan_rides(pickup, delivery, after, base);
   }
+}
+
+void Scanner::try_direct_ride(const Visit& pickup, const Visit& delivery, int after, Cost base, const Leg& direct) {
+  const Link& link = route_->links[after];
+  const Leg in = pickup.in(link);
+  Clock clock = route_->timing[after].leaving;
+  clock.pass(in.time());
+  if (!clock.enter(pickup.window.open, pickup.window.close)) return;
+  if (vehicle_->order == Order::kQueue && pairs_aboard(after) > 0) return;
+  Outcome outcome{base + in.cost, route_->extent};
+  add_detour(outcome.extent, in, {}, {}, pickup.stay);
+  if (!exact_) guess_soft_cost(pickup, after, clock.ready, in, pickup.out(link), outcome);
+  const Time boarded = clock.busy;
+  clock.pass(pickup.stay);
+  finish_pair(delivery, {route_->vehicle, pickup.index, after, delivery.index, after}, outcome, clock, direct, boarded);
 }
 
 int Scanner::pairs_aboard(int position) const {
@@ -193,6 +212,7 @@ void Scanner::scan_rides(const Visit& pickup, const Visit& delivery, int after, 
   Clock clock = route.timing[after].leaving;
   clock.pass(in.time());
   if (!clock.enter(pickup.window.open, pickup.window.close)) return;
+  base += in.cost + out.cost - route.links[after].leg.cost;
   Outcome lifted{base, route.extent};
   add_detour(lifted.extent, in, out, route.links[after].leg, pickup.stay);
   if (!exact_) guess_soft_cost(pickup, after, clock.ready, in, out, lifted);
@@ -211,11 +231,8 @@ void Scanner::scan_rides(const Visit& pickup, const Visit& delivery, int after, 
     if (!vehicle_->by_totals && !may_carry(model_, route, pickup.index, after, position)) return;
     if (order != Order::kAny) ahead += order == Order::kStack ? pair_change(position) : std::min(0, pair_change(position));
     if (ahead < 0) return;
-    if (ahead == 0 && base + drops_[position] < limit()) {
-      Outcome outcome = lifted;
-      outcome.detour += drops_[position];
-      finish_pair(delivery, {route.vehicle, pickup.index, after, delivery.index, position}, outcome, clock, delivery.in(link), boarded);
-    }
+    if (ahead == 0 && base + drops_[position] < limit())
+      finish_pair(delivery, {route.vehicle, pickup.index, after, delivery.index, position}, lifted, clock, delivery.in(link), boarded);
     clock.pass(link.leg.time());
   }
 }
@@ -224,6 +241,8 @@ void Scanner::scan_rides(const Visit& pickup, const Visit& delivery, int after, 
 void Scanner::finish_pair(const Visit& delivery, Placement placement, Outcome outcome, Clock clock, const Leg& in, Time boarded) {
   const Link& link = route_->links[placement.second_after];
   const Leg out = delivery.out(link);
+  outcome.detour += in.cost + out.cost - link.leg.cost;
+  if (outcome.detour >= limit()) return;
   clock.pass(in.time());
   if (!clock.enter(delivery.window.open, delivery.window.close) || clock.busy - boarded > longest_ride_) return;
   add_detour(outcome.extent, in, out, link.leg, delivery.stay);

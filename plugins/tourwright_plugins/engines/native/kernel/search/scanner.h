@@ -34,6 +34,7 @@ class Scanner {
 
   void scan_single(const Visit& visit);
   void scan_pair(const Visit& pickup, const Visit& delivery);
+  void try_direct_ride(const Visit& pickup, const Visit& delivery, int after, Cost base, const Leg& direct);
   void scan_rides(const Visit& pickup, const Visit& delivery, int after, Cost base);
   void finish_pair(const Visit& delivery, Placement placement, Outcome outcome, Clock clock, const Leg& in, Time boarded);
   void guess_soft_cost(const Visit& visit, int after, Time earliest, const Leg& in, const Leg& out, Outcome& outcome) const;

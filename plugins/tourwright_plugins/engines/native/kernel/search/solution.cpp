@@ -175,6 +175,15 @@ void Solution::polish(const std::vector<int>& vehicles, bool plain_too, const st
   measure_fleet();
 }
 
+bool Solution::gather_around(Time moment) {
+  for (int vehicle : scope_->vehicles)
+    if (!routes_[vehicle].schedule.empty() && !evaluator_.evaluate(edit(vehicle), {.others = {moment, moment}})) return false;
+  if (!retime_jointly(model_, *scope_, evaluator_, routes_, [] { return false; })) return false;
+  for (int vehicle : scope_->vehicles) publish(vehicle);
+  measure_fleet();
+  return true;
+}
+
 Cost Solution::route_cost_change() const {
   Cost sum = model_.makespan_rate * (fleet_.length() - committed_fleet_.length());
   for (int index = 0; index < count(touched_); ++index) sum += routes_[touched_[index]].cost - backups_[index].cost;

@@ -59,6 +59,10 @@ class Solution {
   // that need no schedule get one.
   void polish(const std::vector<int>& vehicles, bool plain_too, const std::function<bool()>& out_of_time);
 
+  // Times all routes anew, as close to one moment as each can be, and then together. No change to a single route could
+  // move the whole fleet's day like this. If it fails, the round must be undone.
+  bool gather_around(Time moment);
+
   const std::vector<int>& touched() const { return touched_; }
   // Each task that this round has moved, once, with where it was.
   const std::vector<Move>& moves() const { return moves_; }

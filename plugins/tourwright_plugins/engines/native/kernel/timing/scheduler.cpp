@@ -60,18 +60,40 @@ void Scheduler::try_draft() {
   if (vehicle.frequencies.empty() || (mended && !thorough_)) return;
   // A frequency may still be kept by turning waiting into pause, after as much travel as fits or before any.
   if (try_timetable(&driven_) && !thorough_) return;
+  if (thorough_) try_other_splits();
   std::ranges::fill(driven_, 0);
-  try_timetable(&driven_);
+  if (try_timetable(&driven_) && thorough_) try_other_splits();
+}
+
+// While stretching a pause pays, so may moving it along its leg. The cost is convex in how much travel comes before it.
+void Scheduler::try_other_splits() {
+  if (tried_cost_ == kInfinity || tried_cost_ <= drafts_bound_ + kSameCost * (1 + tried_cost_) || !stretched_) return;
+  for (int index = 0; index < count(driven_) && !(*out_of_time_)(); ++index) {
+    const int after = draft_.pauses[index].after;
+    if (after == kNone) continue;
+    const Time travel = route_->links[after].leg.seconds;
+    Cost least = tried_cost_;
+    const auto improves = [&](Time step) {
+      const Time before = std::exchange(driven_[index], std::clamp<Time>(driven_[index] + step, 0, travel));
+      if (driven_[index] != before && try_timetable(&driven_) && tried_cost_ < least) return least = tried_cost_, true;
+      return driven_[index] = before, false;
+    };
+    for (Time step = travel; step > 0;)
+      if (!improves(step) && !improves(-step)) step /= 2;
+    tried_cost_ = least;
+  }
 }
 
 bool Scheduler::try_timetable(const std::vector<Time>* driven) {
   timetable_.clear();
   timetable_.add_route(*route_, *rules_, draft_, driven);
   timetable_.add_makespan(rules_->others);
+  tried_cost_ = kInfinity;
   if (!timetable_.settle()) return false;
   if (thorough_) timetable_.descend(*out_of_time_);
   mended_ = draft_;
   timetable_.read(0, mended_);
+  stretched_ = !std::ranges::equal(mended_.pauses, draft_.pauses, {}, &TakenPause::length, &TakenPause::length);
   offer(mended_);
   return true;
 }
@@ -84,7 +106,7 @@ void Scheduler::offer(Schedule& schedule) {
     for (Time time : ranked.times) sums.second += time;
     return sums;
   };
-  const Cost cost = price(model_, *route_, *rules_, schedule), margin = kSameCost * (1 + cost);
+  const Cost cost = tried_cost_ = price(model_, *route_, *rules_, schedule), margin = kSameCost * (1 + cost);
   if (cost > best_cost_ + margin || (cost > best_cost_ - margin && rank(schedule) >= rank(*best_))) return;
   best_cost_ = cost;
   std::swap(*best_, schedule);

@@ -23,6 +23,7 @@ class Scheduler {
   void try_drafts(Beam beam, int tries);
   void try_draft();
   bool try_timetable(const std::vector<Time>* driven);
+  void try_other_splits();
   void offer(Schedule& schedule);
 
   const Model& model_;
@@ -34,6 +35,8 @@ class Scheduler {
   bool thorough_ = false;
   Schedule* best_ = nullptr;
   Cost best_cost_ = kInfinity, drafts_bound_ = kInfinity;
+  Cost tried_cost_ = kInfinity;  // Of the last timetable,
+  bool stretched_ = false;       // and whether it made a pause longer.
   Schedule draft_, mended_;
   std::vector<Time> driven_;
 };
