@@ -54,6 +54,11 @@ def test_the_plan_goes_to_standard_output_and_the_summary_to_standard_error(solv
     assert re.search(r"piano: .*kg", done.err)
 
 
+def test_a_long_list_of_skipped_shipments_is_cut_short(solve):
+    summary = solve(request([delivery(4, load=9)] * 23, [VAN])).err
+    assert re.search(r"Skipped 23:\n(  shipment \d+: .*kg.*\n){20}  ... and 3 more", summary)
+
+
 def test_the_summary_takes_a_time_zone_and_can_be_silenced(solve):
     assert "01 Jan 09:06" in solve(TWO_PARCELS, "--time-zone", "Asia/Tokyo").err
     assert solve(TWO_PARCELS, "--quiet").err == ""

@@ -35,8 +35,10 @@ class Explanation:
     """The ShipmentRoute that would then serve it, with its visits and times. It can be injected as a first solution."""
 
 
-def explain_skipped(source: Request, response: Message, settings: Settings, deadline: Deadline) -> list[Explanation]:
-    """Explains every one of the response's skipped shipments, in their order.
+def explain_skipped(
+    source: Request, response: Message, settings: Settings, deadline: Deadline, most: int | None = None
+) -> list[Explanation]:
+    """Explains the response's skipped shipments in their order: every one, or the first `most`.
 
     Each gets words at once from the response, and better ones for as long as the deadline allows.
     """
@@ -45,7 +47,7 @@ def explain_skipped(source: Request, response: Message, settings: Settings, dead
     if source.prepared is None:
         check_pair(source.message, response)
     model, found = source.message.model, {}
-    for skipped in response.skipped_shipments:
+    for skipped in response.skipped_shipments[:most]:
         sentences = words.from_reasons(model, skipped) or [words.left_out(model.shipments[skipped.index])]
         found[skipped.index] = Explanation(skipped.index, " ".join(sentences))
     try:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from types import FrameType
 from typing import TYPE_CHECKING, Self
@@ -18,7 +19,10 @@ if TYPE_CHECKING:
     from tourwright.explain import Explanation
 
 _TICK = 0.05
-_SECONDS_TO_REPORT_A_SHIPMENT = 1e-4
+_TO_EXIT = 0.1
+_MOST_SLOWDOWN = 4
+# As measured on a request of 10,000 shipments, with a margin.
+_SECONDS_TO_REPORT_A_SHIPMENT = 1.5e-4
 _SECONDS_TO_WRITE_A_SHIPMENT = 2e-4
 
 
@@ -56,14 +60,15 @@ class WatchedSearch:
             say("Interrupted. This is the best plan so far.")
         return response
 
-    def explain(self, response: Message) -> "list[Explanation]":
+    def explain(self, response: Message, most: int | None) -> "list[Explanation]":
         if not response.skipped_shipments:
             return []
         from tourwright.explain import explain_skipped
 
-        seconds = min(self.deadline.remaining - self._to_report - _TICK, 1.0 if self._interrupted else 10.0)
+        left = self.deadline.remaining - (self._to_report + _TO_EXIT) * self._slowdown()
+        seconds = min(left, 1.0 if self._interrupted else 10.0)
         self.deadline = Deadline(max(seconds, 0.0))
-        return explain_skipped(self.source, response, self.settings, self.deadline)
+        return explain_skipped(self.source, response, self.settings, self.deadline, most)
 
     def _must_stop(self) -> bool:
         """The search has all of the time, unless its plan will need more work than writing it."""
@@ -72,7 +77,13 @@ class WatchedSearch:
         to_explain = min(0.2 + 0.03 * self.deadline.seconds, 5.0) if self._explains and self._best.skipped else 0.0
         kept = to_explain + self._to_report
         to_write = 0.1 + _SECONDS_TO_WRITE_A_SHIPMENT * self._shipments
-        return kept > 0 and self.deadline.remaining < min(kept + to_write, self.deadline.seconds / 2)
+        return kept > 0 and self.deadline.remaining < min(
+            (kept + to_write) * self._slowdown(), self.deadline.seconds / 2
+        )
+
+    def _slowdown(self) -> float:
+        """On a busy machine the process gets less than a core, and what is left to do takes longer."""
+        return min(max(1.0, self.deadline.elapsed / time.process_time()), _MOST_SLOWDOWN)
 
     def _note(self, progress: Progress) -> None:
         self._best = progress

@@ -1,28 +1,28 @@
 """A plan in a few lines, for a dispatcher."""
 
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sized
 from datetime import datetime, tzinfo
 
 from tourwright.names import shipment_name, vehicle_name
 from tourwright.wire.messages import Message
 from tourwright.wire.text import printable
 
-_MOST_LINES = 20
+MOST_LINES = 20
+"""Of each list: routes, skipped shipments and warnings."""
+
 _LONGEST_LABEL = 40
 
 
 def summarize(request: Message, response: Message, reasons: Mapping[int, str], zone: tzinfo) -> Iterator[str]:
-    """`reasons` says in words why each skipped shipment, by index, is left out."""
+    """`reasons` says in words why each listed shipment, by index, is skipped."""
     if response.routes or response.HasField("metrics"):
         yield from _totals(request.model, response)
         yield from _routes(request.model, response, zone)
     elif not response.validation_errors and not response.skipped_shipments:
         yield "No fault was found in the request. Its solving mode makes no plan."
     yield from _skipped(request.model, response, reasons)
-    findings = [f"  {finding.error_message}" for finding in response.validation_errors]
-    if findings:
-        yield from ("", "Warnings:" if response.routes else "Errors:", *_first(findings))
+    yield from _findings(response)
 
 
 def _totals(model: Message, response: Message) -> Iterator[str]:
@@ -42,7 +42,7 @@ def _routes(model: Message, response: Message, zone: tzinfo) -> Iterator[str]:
     if not used:
         return
     rows = [["Vehicle", "Stops", f"Start ({zone})", "End", "Distance", "Cost"]]
-    for route in used[:_MOST_LINES]:
+    for route in used[:MOST_LINES]:
         start, end = route.vehicle_start_time, route.vehicle_end_time
         name = _short(vehicle_name(model, route.vehicle_index))
         cost = f"{route.route_total_cost:,.2f}"
@@ -54,26 +54,29 @@ def _routes(model: Message, response: Message, zone: tzinfo) -> Iterator[str]:
     for row in rows:
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
         yield "  ".join(["", row[0] + gaps[0], *(gap + cell for gap, cell in zip(gaps[1:], row[1:], strict=True))])
-    if len(used) > _MOST_LINES:
-        yield f"  ... and {len(used) - _MOST_LINES:,} more"
+    yield from _rest(used)
     late = sum(route.has_traffic_infeasibilities for route in used)
     if late:
         yield f"  Traffic makes {late:,} of these routes late."
 
 
 def _skipped(model: Message, response: Message, reasons: Mapping[int, str]) -> Iterator[str]:
-    lines = [
-        f"  {_short(shipment_name(model, skipped.index))}: {reasons[skipped.index]}"
-        for skipped in response.skipped_shipments
-    ]
-    if lines:
-        yield from ("", f"Skipped {len(lines):,}:", *_first(lines))
+    if response.skipped_shipments:
+        yield from ("", f"Skipped {len(response.skipped_shipments):,}:")
+        for skipped in response.skipped_shipments[:MOST_LINES]:
+            yield f"  {_short(shipment_name(model, skipped.index))}: {reasons[skipped.index]}"
+        yield from _rest(response.skipped_shipments)
 
 
-def _first(lines: list[str]) -> list[str]:
-    return (
-        lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], f"  ... and {len(lines) - _MOST_LINES:,} more"]
-    )
+def _findings(response: Message) -> Iterator[str]:
+    if response.validation_errors:
+        yield from ("", "Warnings:" if response.HasField("metrics") else "Errors:")
+        yield from (f"  {finding.error_message}" for finding in response.validation_errors[:MOST_LINES])
+        yield from _rest(response.validation_errors)
+
+
+def _rest(listed: Sized) -> list[str]:
+    return [f"  ... and {len(listed) - MOST_LINES:,} more"] if len(listed) > MOST_LINES else []
 
 
 def _short(name: str) -> str:

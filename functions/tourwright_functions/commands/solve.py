@@ -20,7 +20,7 @@ from tourwright.wire.request import Request
 from tourwright.wire.write import write_message
 from tourwright_functions.cli.files import STREAM, check_output, read_file, write_file
 from tourwright_functions.cli.search import WatchedSearch
-from tourwright_functions.cli.summary import summarize
+from tourwright_functions.cli.summary import MOST_LINES, summarize
 from tourwright_functions.cli.terminal import say
 
 SETTINGS = report_settings.SETTINGS
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with search:
         response = search.run()
         write_file(arguments.output, write_message(response, format_of(arguments.output) or Format.JSON))
-        explanations = search.explain(response) if explains else []
+        explanations = search.explain(response, None if kinds else MOST_LINES) if explains else []
         for path, kind in kinds.items():
             write_file(path, report.render(source, response, kind, settings, explanations))
     if not arguments.quiet:
