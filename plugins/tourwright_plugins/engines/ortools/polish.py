@@ -8,6 +8,7 @@ from tourwright_plugins.engines.ortools.budget import Budget
 from tourwright_plugins.engines.ortools.insertion import inserted_at_random, shortest_insertions
 from tourwright_plugins.engines.ortools.judge import Draft, Judge, Verdict
 from tourwright_plugins.engines.ortools.repair import locked_tasks, without
+from tourwright_plugins.engines.ortools.scope import servable_tasks
 from tourwright_plugins.engines.ortools.sequence import Trip
 
 # Of a task's insertions, this many of the shortest are checked, and of those that pass this many are timed.
@@ -30,13 +31,14 @@ class Polisher:
     def __init__(self, judge: Judge, budget: Budget) -> None:
         self._judge, self._problem, self._budget = judge, judge.problem, budget
         self._random = random.Random(budget.search.seed)
-        locked, fleet = locked_tasks(judge), self._problem.vehicles
+        locked, tasks, fleet = locked_tasks(judge), self._problem.tasks, self._problem.vehicles
         open_vehicles = [k for k, vehicle in enumerate(fleet) if vehicle.available and not vehicle.lock.closed]
         self._vehicles = {
-            index: vehicles
-            for index, task in enumerate(self._problem.tasks)
-            if index not in locked and (task.pickups or task.deliveries)
-            if (vehicles := [k for k in open_vehicles if task.vehicles is None or k in task.vehicles])
+            index: open_vehicles
+            if (allowed := tasks[index].vehicles) is None
+            else sorted(allowed.intersection(open_vehicles))
+            for index in servable_tasks(self._problem, open_vehicles)
+            if index not in locked
         }
         """The tasks that may move, and where to."""
 
@@ -69,8 +71,8 @@ class Polisher:
         dice = self._random
         tasks = dice.sample(list(self._vehicles), dice.randint(1, min(MOST_MOVED, len(self._vehicles))))
         draft = {vehicle: without(self._judge, visits, tasks) for vehicle, visits in plan.draft.items()}
-        if dice.random() < SWAPPING:
-            one, other = dice.choices(self._vehicles[tasks[0]], k=2)
+        one, other = dice.choices(self._vehicles[tasks[0]], k=2)
+        if dice.random() < SWAPPING and not any(self._problem.vehicles[k].lock.prefix for k in (one, other)):
             draft[one], draft[other] = draft.get(other, ()), draft.get(one, ())
         # Some tasks are feasible only together, which no insertion of one at a time would find.
         blind, vehicle = dice.choice([0, dice.randint(1, len(tasks))]), -1

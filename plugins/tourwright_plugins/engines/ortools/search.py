@@ -21,7 +21,7 @@ CHECKS_PER_STOP = 100
 
 REPORT_SECONDS = 0.2
 
-# Weighing all insertions at each step gives a better first plan, but takes too long for more visits than this.
+# Weighing all insertions at each step gives a better first plan, but takes too long for more stops than this.
 MOST_FOR_GLOBAL_INSERTION = 400
 
 MOST_FOR_EXACT_TIMES = 12
@@ -123,7 +123,7 @@ class Library:
     def _parameters(self, budget: Budget) -> Any:
         parameters, search, routing = pywrapcp.DefaultRoutingSearchParameters(), budget.search, self._routing
         first, styles = routing_enums_pb2.FirstSolutionStrategy, routing_enums_pb2.LocalSearchMetaheuristic
-        small = len(routing.visits) <= MOST_FOR_GLOBAL_INSERTION
+        small = len(routing.stops) <= MOST_FOR_GLOBAL_INSERTION
         parameters.first_solution_strategy = (
             first.PARALLEL_CHEAPEST_INSERTION if small else first.LOCAL_CHEAPEST_INSERTION
         )
