@@ -9,7 +9,8 @@ from tests.properties.extremes import with_an_extreme
 from tests.properties.mixes import mix, relaxations
 
 SCALE = int(os.environ.get("MIXES", 1))
-EFFORT = {"native": 2000, "ortools": 30}
+ROUNDS_TO_OPTIMUM = {"native": 2000, "ortools": 30}
+ROUNDS_TO_A_PLAN = {"native": 200, "ortools": 5}
 
 
 def seeds(first, count):
@@ -18,12 +19,17 @@ def seeds(first, count):
 
 @pytest.fixture
 def settings(engine):
-    return {"engine": engine, "rounds": EFFORT[engine]}
+    return {"engine": engine, "rounds": ROUNDS_TO_A_PLAN[engine]}
+
+
+@pytest.fixture
+def thorough(engine):
+    return {"engine": engine, "rounds": ROUNDS_TO_OPTIMUM[engine]}
 
 
 @seeds(0, 30)
-def test_a_tiny_request_gets_the_optimum(settings, seed):
-    claims.optimal(mix(seed, shipments=3, vehicles=2), **settings)
+def test_a_tiny_request_gets_the_optimum(thorough, seed):
+    claims.optimal(mix(seed, shipments=3, vehicles=2), **thorough)
 
 
 @seeds(1000, 20)
@@ -43,9 +49,9 @@ def test_a_partly_fixed_plan_is_kept_to(settings, seed):
 
 
 @seeds(4000, 12)
-def test_a_tiny_partly_fixed_request_gets_the_optimum(settings, seed):
+def test_a_tiny_partly_fixed_request_gets_the_optimum(thorough, seed):
     asked = mix(seed, shipments=3, vehicles=2)
-    claims.optimal(claims.replanned(asked, relaxations(seed), breaks=False, **settings), **settings)
+    claims.optimal(claims.replanned(asked, relaxations(seed), breaks=False, **thorough), **thorough)
 
 
 @seeds(5000, 40)
