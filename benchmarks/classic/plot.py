@@ -38,13 +38,13 @@ def main() -> None:
         axes.plot(*zip(*points, strict=True), "o-", label=NAMES[solver] + f", {threads} threads" * (threads > 1))
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=1)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.5 * max(1, *(gap for points in lines.values() for _, gap in points)))
     limits, top = sorted({column.limit for column in table}), axes.get_ylim()[1]
     axes.set_xticks(limits, [f"{limit:g}" for limit in limits])
     ticks = [tick for tick in (0, 0.5, 1, 2, 5, 10, 20, 50, 100) if tick <= top]
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.minorticks_off()
-    axes.set(xlabel="seconds", ylabel=f"% above best known, mean of {len(shared)} instances")
+    axes.set(xlabel="seconds", ylabel=f"mean gap in %, {len(shared)} instances")
     axes.grid(alpha=0.3)
     figure.legend(loc="outside upper center", ncols=len(lines), frameon=False)
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gaps"}):

@@ -10,7 +10,7 @@ from benchmarks.classic.instance import Instance, Routes
 from benchmarks.classic.solvers import Trial, Unsupported
 
 # A higher level splits the time over more starts, which pays only if there is time for them all. So a low level gets
-# the whole time, and the highest gets what that leaves if it is most of it.
+# the whole time, and the highest gets what that leaves, if it is a fifth or more.
 LEVELS = (1, 5)
 
 
@@ -19,7 +19,7 @@ def solve(instance: Instance, trial: Trial) -> tuple[Routes, float]:
         raise Unsupported("no prizes" if instance.prizes else "no limit on a route's duration")
     solutions, spent = [], 0.0
     for level in LEVELS:
-        if spent < trial.seconds / 2:
+        if spent < trial.seconds * 0.8:
             problem, started = _problem(instance), time.monotonic()
             solutions.append(problem.solve(level, trial.threads, timedelta(seconds=trial.seconds - spent)))
             spent += time.monotonic() - started
