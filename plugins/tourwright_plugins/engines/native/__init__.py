@@ -14,7 +14,7 @@ class NativeEngine:
 
     def refusal(self, problem: Problem) -> str | None:
         if find_spec(f"{__name__}._kernel") is None:
-            return "it was not built, since the install found no C++ compiler"
+            return "it was not built, since the install found no C++20 compiler or no Python headers"
         if problem.extensions:
             return f"a plugin's rule is written for the engine {', '.join(sorted(problem.extensions))}"
         return None

@@ -55,8 +55,20 @@ std::vector<bool> one_way_resources(const Model& model) {
   return one_way;
 }
 
+std::vector<double> mean_demands(const Model& model) {
+  std::vector<double> means;
+  for (int resource = 0; resource < model.resource_count; ++resource) {
+    double sum = 0, stops = 0;
+    for (int stop = 0; stop < count(model.stops); ++stop)
+      if (const Load demand = model.demand(stop, resource)) sum += std::abs(demand), ++stops;
+    means.push_back(stops > 0 ? sum / stops : 1);
+  }
+  return means;
+}
+
 void prepare_vehicles(Model& model) {
   const std::vector<bool> one_way = one_way_resources(model);
+  const std::vector<double> means = mean_demands(model);
   for (Vehicle& vehicle : model.vehicles) {
     if (vehicle.pauses.empty()) {
       for (const Frequency& frequency : vehicle.frequencies)
@@ -75,6 +87,8 @@ void prepare_vehicles(Model& model) {
       const bool intervals = capacity.start_least > 0 || capacity.end_least > 0 ||
                              std::min(capacity.start_most, capacity.end_most) < capacity.most;
       capacity.by_total = one_way[capacity.resource] && !rated && !intervals;
+      capacity.per_task = 1 / means[capacity.resource];
+      model.may_overload |= capacity.by_total && capacity.most < kNoLimit;
       vehicle.by_totals &= capacity.by_total;
       vehicle.plain &= !rated;
     }

@@ -36,6 +36,7 @@ struct Model {
 
   bool clocked = false;  // It matters when a route reaches a visit, and not only how long the route is.
   bool has_fees = false, has_soft_visits = false;
+  bool may_overload = false;  // Some capacity that needs only totals has a limit.
   int twin_classes = 0;
 
   // Derives the fields that are not primitives, here and in the tasks and vehicles.

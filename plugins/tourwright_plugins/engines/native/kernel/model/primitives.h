@@ -145,6 +145,7 @@ struct Capacity {
   LoadRate per_meter, per_second;
   bool kept_apart = false;
   bool by_total = false;  // The load only ever falls, or only rises, so its total says all.
+  double per_task = 0;    // One over the mean demand, which makes overloads of different resources comparable.
   bool operator==(const Capacity&) const = default;
 };
 

@@ -16,13 +16,13 @@ double exact_meters(const Model& model, const Route& route) {
 
 Window Surroundings::allow(const Model& model, int event, int vehicle) const {
   Window window{0, model.horizon};
-  if (!vehicle_of || event / 2 == pushing) return window;
+  if (!vehicle_of) return window;
   for (int index : model.tasks[event / 2].lags) {
     const Lag& lag = model.lags[index];
     if (lag.first != event && lag.second != event) continue;
     const int other = lag.first == event ? lag.second : lag.first, theirs = (*vehicle_of)[other / 2];
     const Time time = (*started)[other];
-    if (theirs < 0 || theirs == vehicle || theirs == leaving || time == kNever) continue;
+    if (theirs < 0 || theirs == vehicle || time == kNever || std::ranges::count(ignored, theirs) > 0) continue;
     if (lag.first == event) window.close = std::min(window.close, time - lag.at_least);
     if (lag.second == event) window.open = std::max(window.open, time + lag.at_least);
   }
@@ -68,6 +68,7 @@ void Evaluator::reprice(Route& route) {
 bool Evaluator::keeps_sequence_rules(Route& route) {
   const bool holds = route.refresh(model_);
   if (!route.is_driven(model_)) return true;
+  if (overload_cost(route.overload) == kInfinity) return false;
   if (!holds || !company_.keeps_order(route) || (route.typed_stops > 0 && !company_.keeps_types(route))) return false;
   const double most = model_.vehicles[route.vehicle].distance.most;
   return route.extent.meters < most * (1 - Extent::kRounding) || exact_meters(model_, route) <= most;

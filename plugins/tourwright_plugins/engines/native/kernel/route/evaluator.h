@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 
 #include "route/company.h"
 #include "timing/scheduler.h"
@@ -13,8 +14,7 @@ struct Surroundings {
   const std::vector<int>* vehicle_of = nullptr;  // By task. Null waives all lags to other routes.
   const std::vector<Time>* started = nullptr;    // By event; kNever for one that is out.
   Makespan others;
-  int pushing = kNone;  // A task whose lags to other routes are waived, since those routes will be retimed.
-  int leaving = kNone;  // A vehicle whose tasks are moving to the route, so that it is no other route.
+  std::span<const int> ignored = {};  // Vehicles whose times bind nothing, since they are about to change.
 
   // When the lags to other routes than `vehicle`'s let an event start.
   Window allow(const Model& model, int event, int vehicle) const;
@@ -38,6 +38,14 @@ class Evaluator {
   bool adopt(Route& route, const Surroundings& surroundings, const Schedule& schedule);
   // Sets the route's cost after its schedule's times were changed.
   void reprice(Route& route);
+
+  // What the search sees a route as costing: with its overload, and with the makespan.
+  Cost charge(const Route& route, const Surroundings& surroundings) const {
+    return route.cost + overload_cost(route.overload) + surroundings.makespan_cost(model_, route);
+  }
+  Cost overload_cost(double overload) const { return overload > 0 ? overload * overload_price : 0; }
+  // While this is finite, overloaded routes pass.
+  Cost overload_price = kInfinity;
 
   const TimeRules& time_rules(const Route& route, const Surroundings& surroundings);
   Company& company() { return company_; }

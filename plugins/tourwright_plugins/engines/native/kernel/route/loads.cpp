@@ -17,10 +17,6 @@ struct Swing {
   }
 };
 
-Cost total_cost(const Capacity& capacity, Load total) {
-  return total > capacity.most ? kInfinity : capacity.peak.past(total);
-}
-
 Swing swing_of(const Route& route, int capacity) {
   const Level& end = route.level(capacity, route.size() - 1);
   return {end.low_before, end.high_before, end.net, route.carried[capacity]};
@@ -70,10 +66,16 @@ bool refresh_loads(const Model& model, Route& route) {
   const Vehicle& vehicle = model.vehicles[route.vehicle];
   if (!vehicle.by_totals) route.levels.resize(vehicle.capacities.size() * route.size());
   Cost sum = 0;
+  route.overload = 0;
   for (int index = 0; index < count(vehicle.capacities); ++index) {
     const Capacity& capacity = vehicle.capacities[index];
-    if (!capacity.by_total) refresh_levels(model, route, index, capacity.resource);
-    sum += capacity.by_total ? total_cost(capacity, route.carried[index]) : swing_of(route, index).peak_cost(capacity);
+    if (capacity.by_total) {
+      sum += capacity.peak.past(route.carried[index]);
+      route.overload += capacity.per_task * std::max<Load>(0, route.carried[index] - capacity.most);
+    } else {
+      refresh_levels(model, route, index, capacity.resource);
+      sum += swing_of(route, index).peak_cost(capacity);
+    }
   }
   route.peak_cost = sum < kInfinity ? sum : 0;
   return sum < kInfinity;
@@ -95,7 +97,7 @@ Cost peak_cost_with(const Model& model, const Route& route, const Placement& pla
   for (int index = 0; index < count(capacities); ++index) {
     const Capacity& capacity = capacities[index];
     sum += capacity.by_total
-               ? total_cost(capacity, route.carried[index] + std::abs(model.demand(placement.first, capacity.resource)))
+               ? capacity.peak.past(route.carried[index] + std::abs(model.demand(placement.first, capacity.resource)))
                : swing_with(model, route, index, capacity.resource, placement).peak_cost(capacity);
   }
   return sum;

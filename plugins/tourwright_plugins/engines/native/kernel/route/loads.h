@@ -18,18 +18,20 @@ struct Placement {
   }
 };
 
-// Recomputes the route's levels and peak cost, and says whether its capacities hold.
+// Recomputes the route's levels, overload and peak cost, and says whether its other capacities hold.
 bool refresh_loads(const Model& model, Route& route);
 
-// Whether the capacities that need only totals have room for a stop.
-inline bool has_room(const Model& model, const Route& route, int stop) {
+// By how much a stop would add to the route's overload.
+inline double overload_by(const Model& model, const Route& route, int stop) {
+  double sum = 0;
   const std::vector<Capacity>& capacities = model.vehicles[route.vehicle].capacities;
   for (int index = 0; index < count(capacities); ++index) {
     const Capacity& capacity = capacities[index];
-    if (capacity.by_total && route.carried[index] + std::abs(model.demand(stop, capacity.resource)) > capacity.most)
-      return false;
+    if (!capacity.by_total) continue;
+    const Load demand = std::abs(model.demand(stop, capacity.resource));
+    sum += capacity.per_task * std::clamp<Load>(route.carried[index] + demand - capacity.most, 0, demand);
   }
-  return true;
+  return sum;
 }
 
 // Whether what is picked up after `pickup_after` might still be aboard on leaving `position`.

@@ -75,6 +75,7 @@ struct Route {
   std::vector<Level> levels;   // By capacity, then position. Empty if all capacities are `by_total`.
   Extent extent;
   Cost linear = 0, surcharge = 0, peak_cost = 0;
+  double overload = 0;  // Of the capacities that need only totals, in mean demands. Only the search's drafts have any.
   mutable PauseTable pause_table;
 
   // Set by the evaluator.
@@ -121,7 +122,7 @@ struct Route {
     links.resize(kept + 1);
   }
 
-  // Recomputes the sums after a change, and says whether the rules that they know hold.
+  // Recomputes the sums after a change, and says whether the rules that they know hold, but for `overload`.
   bool refresh(const Model& model);
 
   // The shortest span, given the clock on reaching `position` by some other way, or kNever if that is too late.

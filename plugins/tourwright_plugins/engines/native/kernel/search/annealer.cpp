@@ -7,6 +7,8 @@ namespace tourwright {
 namespace {
 
 TUNE(kSweep, 1);
+TUNE(kPriceSpeed, 40);
+constexpr double kMostPrice = 1e9;
 TUNE(kBlink, 0.01);
 // A tiny part has so few placements that it needs more chance to see them all.
 constexpr double kTinyBlink = 0.15;
@@ -46,15 +48,22 @@ Annealer::Annealer(const Model& model, const Atlas& atlas, std::uint64_t seed)
       absences_(model.tasks.size()),
       is_unsaved_(model.vehicles.size()) {}
 
-Score Annealer::run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace) {
+void Annealer::run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace) {
   solution_.load(scope, current);
   solution_.store(best);
   cursor_ = random_.below(count(scope.tasks));
   Score score = score_of(model_, scope, current), record = score;
+  if (solution_.overloaded_routes() > 0) record.skipped = count(scope.tasks) + 1;
   [[maybe_unused]] Cost largest = score.cost;
-  for (double progress; !scope.tasks.empty() && (progress = pace.progress(rounds)) < stage.to;) {
+  for (double progress, priced_at = stage.from; !scope.tasks.empty() && (progress = pace.progress(rounds)) < stage.to;) {
     const double along = std::max(0.0, (progress - stage.from) / (stage.to - stage.from));
     const Cost temperature = stage.hot * std::pow(stage.cold / stage.hot, along);
+    if (stage.overloaded) {
+      const bool too_many = solution_.overloaded_routes() > *stage.overloaded * count(solution_.used());
+      const double step = std::exp(kPriceSpeed * (progress - std::exchange(priced_at, progress)));
+      overload_price = std::clamp(too_many ? overload_price * step : overload_price / step, temperature, kMostPrice * temperature);
+      solution_.evaluator().overload_price = overload_price;
+    }
     for (int round = 0; round < kRoundsPerLook; ++round, ++rounds) {
       const Cost threshold = -temperature * std::log(1 - random_.unit());
       const bool pressing = stage.pressing && score.skipped > 0;
@@ -68,13 +77,13 @@ Score Annealer::run(const Scope& scope, Routes& current, Routes& best, const Sta
       solution_.commit();
       score = score + change;
       TOURWRIGHT_AUDIT(survives_audit(model_, solution_, score, largest = std::max(largest, score.cost)));
-      if (score < record) record = score, save_best(best);
+      if (score < record && solution_.overloaded_routes() == 0) record = score, save_best(best);
     }
   }
   for (int vehicle : unsaved_) is_unsaved_[vehicle] = false;
   unsaved_.clear();
   solution_.store(current);
-  return record;
+  solution_.evaluator().overload_price = kInfinity;
 }
 
 void Annealer::save_best(Routes& best) {
@@ -89,7 +98,7 @@ bool Annealer::accepts(Score change, Cost threshold, bool pressing) const {
   if (pressing)
     for (const auto [task, from] : solution_.moves())
       absences += absences_[task] * ((solution_.vehicle_of(task) == Solution::kOut) - (from == Solution::kOut));
-  return absences != 0 ? absences < 0 : change.cost < threshold;
+  return absences != 0 ? absences < 0 : change.cost + solution_.overload_cost_change() < threshold;
 }
 
 int Annealer::choose_seed() {

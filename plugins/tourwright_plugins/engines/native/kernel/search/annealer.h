@@ -1,6 +1,8 @@
 // One thread's search: rounds of ruin and recreate, each kept or undone by simulated annealing.
 #pragma once
 
+#include <optional>
+
 #include "search/pace.h"
 #include "search/recreate.h"
 #include "search/reshape.h"
@@ -12,15 +14,17 @@ struct Stage {
   double from, to;
   Cost hot, cold;
   bool pressing;  // Serving all mandatory tasks still seems possible, and comes before cost.
+  // The share of routes that may be overloaded at a price, if any may. Tight routes then trade visits more freely.
+  std::optional<double> overloaded;
 };
 
 class Annealer {
  public:
   Annealer(const Model& model, const Atlas& atlas, std::uint64_t seed);
 
-  // Searches from `current`, and leaves there where it ends. `best` gets the scope's best routes, whose score is
-  // returned. Only the scope's routes of either are touched.
-  Score run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace);
+  // Searches from `current`, and leaves there where it ends. `best` gets the scope's best routes, which are
+  // overloaded only if all that it met were. Only the scope's routes of either are touched.
+  void run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace);
 
   Solution& solution() { return solution_; }
   Ruin& ruin() { return ruin_; }
@@ -28,6 +32,7 @@ class Annealer {
   Random& random() { return random_; }
 
   std::int64_t rounds = 0;
+  Cost overload_price = 0;
   bool tiny = false;  // The part is so small that each round can afford to be exact.
 
  private:

@@ -103,12 +103,12 @@ bool FirstPlan::lay_with_provider(int vehicle) {
 // The routes were timed apart. If no times keep the lags between them, their free tasks that have lags come out.
 void FirstPlan::couple_times() {
   const auto at_once = [] { return true; };
-  if (retime_jointly(model_, part_, solution_.evaluator(), routes_, at_once)) return;
+  if (retime_jointly(model_, part_.vehicles, {}, solution_.evaluator(), routes_, at_once)) return;
   for (int vehicle : part_.vehicles) {
     if (routes_[vehicle].timed_stops == 0) continue;
     if (!lay_given(vehicle, false, true)) lay(vehicle, false);
   }
-  if (retime_jointly(model_, part_, solution_.evaluator(), routes_, at_once)) return;
+  if (retime_jointly(model_, part_.vehicles, {}, solution_.evaluator(), routes_, at_once)) return;
   // Other windows or other places for pauses may still do.
   solution_.load(part_, routes_);
   int failed = kNone;

@@ -7,7 +7,7 @@ namespace tourwright {
 namespace {
 
 // The routes of this many neighbours hold nearly every good placement.
-TUNE(kNearby, 30);
+TUNE(kNearby, 20);
 // With no more routes than this, finding the nearby ones costs more than scanning all.
 TUNE(kFewRoutes, 6);
 // Of many kinds of empty vehicle, each insertion tries a sample.
@@ -116,11 +116,11 @@ void Inserter::evaluate_shortlist() {
     if (candidate.bound >= shortlist_.cost) continue;
     const Route& route = solution_.route(candidate.placement.vehicle);
     Surroundings around = solution_.surroundings(route.vehicle);
-    if (options_->pushing) around.pushing = task_;
+    if (options_->pushing) around.vehicle_of = nullptr;
     trial_.copy_sequence(route);
     candidate.placement.apply(model_, trial_);
     if (!solution_.evaluator().evaluate(trial_, around)) continue;
-    const Cost cost = trial_.cost - route.cost + around.makespan_cost(model_, trial_) - around.makespan_cost(model_, route);
+    const Cost cost = solution_.evaluator().charge(trial_, around) - solution_.evaluator().charge(route, around);
     if (cost >= shortlist_.cost) continue;
     shortlist_.best = candidate.placement, shortlist_.cost = cost, best_is_evaluated_ = true;
     std::swap(trial_, evaluated_);
@@ -134,22 +134,13 @@ Inserted Inserter::place_best() {
   solution_.assign(task_, vehicle);
   if (best_is_evaluated_) {
     solution_.replace(evaluated_);
-    return !options_->pushing || push_partners(vehicle) ? Inserted::kYes : Inserted::kBroken;
+    return !options_->pushing || solution_.mend_lags(vehicle) ? Inserted::kYes : Inserted::kBroken;
   }
-  [[maybe_unused]] const Cost before = solution_.route(vehicle).cost;
+  [[maybe_unused]] const Cost before = solution_.evaluator().charge(solution_.route(vehicle), {});
   shortlist_.best.apply(model_, solution_.edit(vehicle));
   const bool holds = solution_.settle(vehicle);
-  TOURWRIGHT_AUDIT(holds && is_same_cost(before + shortlist_.cost, solution_.route(vehicle).cost, before + solution_.route(vehicle).linear));
+  TOURWRIGHT_AUDIT(holds && is_same_cost(before + shortlist_.cost, solution_.evaluator().charge(solution_.route(vehicle), {}), before + solution_.route(vehicle).linear));
   return holds ? Inserted::kYes : Inserted::kBroken;
-}
-
-bool Inserter::push_partners(int vehicle) {
-  for (int index : model_.tasks[task_].lags) {
-    const Lag& lag = model_.lags[index];
-    const int theirs = solution_.vehicle_of((lag.first / 2 == task_ ? lag.second : lag.first) / 2);
-    if (theirs >= 0 && theirs != vehicle && !solution_.settle(theirs)) return false;
-  }
-  return true;
 }
 
 bool Inserter::deliver(int task, const InsertOptions& options) {
@@ -173,7 +164,7 @@ bool Inserter::deliver(int task, const InsertOptions& options) {
     std::erase(trial_.awaited, task);
     placement.apply(model_, trial_);
     if (!solution_.evaluator().evaluate(trial_, around)) continue;
-    if (const Cost cost = trial_.cost + around.makespan_cost(model_, trial_); cost < least) least = cost, std::swap(trial_, evaluated_);
+    if (const Cost cost = solution_.evaluator().charge(trial_, around); cost < least) least = cost, std::swap(trial_, evaluated_);
     if (--left == 0) break;
   }
   if (least < kInfinity) solution_.replace(evaluated_);

@@ -40,7 +40,6 @@ class Inserter {
   void scan_all();
   void evaluate_shortlist();
   Inserted place_best();
-  bool push_partners(int vehicle);
 
   const Model& model_;
   const Atlas& atlas_;

@@ -2,15 +2,15 @@
 
 namespace tourwright {
 
-bool retime_jointly(const Model& model, const Scope& scope, Evaluator& evaluator, Routes& routes,
+bool retime_jointly(const Model& model, const std::vector<int>& vehicles, const Surroundings& outside, Evaluator& evaluator, Routes& routes,
                     const std::function<bool()>& out_of_time) {
   Timetable timetable(model);
   std::vector<std::pair<Route*, int>> firsts;
   std::vector<int> timed_as(2 * model.tasks.size(), kNone);
-  for (int vehicle : scope.vehicles) {
+  for (int vehicle : vehicles) {
     Route& route = routes[vehicle];
     if (route.schedule.empty()) continue;
-    const int first = timetable.add_route(route, evaluator.time_rules(route, {}), route.schedule);
+    const int first = timetable.add_route(route, evaluator.time_rules(route, outside), route.schedule);
     firsts.emplace_back(&route, first);
     for (int position = 1; position <= route.visits(); ++position)
       timed_as[model.stops[route.links[position].stop].event()] = first + position;

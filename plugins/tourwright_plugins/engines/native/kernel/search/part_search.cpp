@@ -13,6 +13,9 @@ constexpr int kTinyTasks = 8;
 // The first and last temperatures, in legs to a close neighbour. Windows make the landscape rougher.
 TUNE(kHot, 0.7);
 TUNE(kHotWithWindows, 2.0);
+TUNE(kOverloaded, 0.2);
+TUNE(kOverloadedUntil, 0.7);
+TUNE(kFirstPrice, 3);
 TUNE(kCooling, 30);
 // A tiny part is searched hot enough to cross any hill, in shares of its whole cost.
 constexpr double kTinyHeat = 0.1, kLeastHeat = 0.02;
@@ -42,6 +45,7 @@ void PartSearch::reseed(std::uint64_t salt) {
   for (const std::unique_ptr<Worker>& worker : workers_) {
     worker->annealer.random() = Random(seeds.next());
     worker->annealer.rounds = 0;
+    worker->annealer.overload_price = kFirstPrice * cost_per_visit_;
     worker->annealer.tiny = count(part_.tasks) <= kTinyTasks;
   }
 }
@@ -60,6 +64,7 @@ void PartSearch::start(const Pace& pace) {
     if (route.empty()) continue;
     whole += route.cost, variable += route.cost - model_.vehicles[vehicle].fixed_cost, visits += route.visits();
   }
+  cost_per_visit_ = whole / visits;
   // Where travel is nearly free, other costs set the scale.
   scale_ = std::max({scale_, kLeastHeat * variable / visits, count(part_.tasks) <= kTinyTasks ? kTinyHeat * whole : 0, 1e-12});
 }
@@ -78,8 +83,10 @@ void PartSearch::anneal(const Pace& pace, double from, double to, double heat) {
   const auto temperature = [&](int stage) { return scale_ * heat * std::pow(kCooling, -double(stage) / stages); };
   bool pressing = true;
   for (int index = 0; index < stages && !pace.is_over(); ++index) {
-    const Stage stage{from + (to - from) * index / stages, from + (to - from) * (index + 1) / stages, temperature(index),
-                      temperature(index + 1), index < kPressingUntil * stages};
+    Stage stage{from + (to - from) * index / stages, from + (to - from) * (index + 1) / stages, temperature(index),
+                      temperature(index + 1), index < kPressingUntil * stages, {}};
+    if (model_.may_overload && score_.skipped == 0 && !workers_[0]->annealer.tiny && kOverloaded >= 0)
+      stage.overloaded = kOverloaded * std::max(0.0, 1 - index / (kOverloadedUntil * stages));
     if (pace.progress(workers_[0]->annealer.rounds) >= stage.to) continue;
     if (std::exchange(pressing, stage.pressing) && !stage.pressing && score_.skipped > 0)
       for (const std::unique_ptr<Worker>& worker : workers_) copy_part(part_, space_.best, worker->current);
@@ -116,6 +123,7 @@ void PartSearch::run_chains(const Stage& stage, const Pace& pace, bool meeting) 
 }
 
 void PartSearch::keep(const Routes& routes) {
+  if (std::ranges::any_of(part_.vehicles, [&](int vehicle) { return routes[vehicle].overload > 0; })) return;
   const Score score = score_of(model_, part_, routes);
   if (score >= score_) return;
   copy_part(part_, routes, space_.best);

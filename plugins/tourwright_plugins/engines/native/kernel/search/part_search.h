@@ -50,6 +50,7 @@ class PartSearch {
   Scope part_;
   std::span<const std::unique_ptr<Worker>> workers_;
   Cost scale_ = 0;  // Of the temperature.
+  Cost cost_per_visit_ = 0;
   Score score_;
 };
 

@@ -72,7 +72,7 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
       continue;
     options.pushing = recipe.options.pushing;
     options.insist = recipe.options.insist && rules.mandatory;
-    const Cost left = budget < kInfinity ? budget - solution_.route_cost_change() : kInfinity;
+    const Cost left = budget < kInfinity ? budget - solution_.route_cost_change() - solution_.overload_cost_change() : kInfinity;
     const Cost worth = rules.mandatory || recipe.generosity == kInfinity ? kInfinity : rules.penalty * recipe.generosity;
     const Inserted inserted = inserter_.insert(task, std::min(left, worth), options);
     if (inserted == Inserted::kBroken) return false;
@@ -100,7 +100,7 @@ void Recreate::drop_if_unprofitable(int task) {
   trial_.copy_sequence(route);
   trial_.erase_if(model_, [&](int position) { return route.links[position].task == task; });
   if (!solution_.evaluator().evaluate(trial_, around)) return;
-  if (route.cost + around.makespan_cost(model_, route) <= trial_.cost + around.makespan_cost(model_, trial_) + rules.penalty) return;
+  if (solution_.evaluator().charge(route, around) <= solution_.evaluator().charge(trial_, around) + rules.penalty) return;
   solution_.assign(task, Solution::kOut);
   solution_.replace(trial_);
 }

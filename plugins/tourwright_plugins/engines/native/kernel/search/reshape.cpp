@@ -66,8 +66,8 @@ void Reshape::refit(int vehicle, Random& random) {
   if (route.empty() || !rules.prefix.empty() || rules.used_if_empty) return;
   const std::vector<int>& classes = solution_.twin_classes();
   Surroundings around = solution_.surroundings(vehicle);
-  around.leaving = vehicle;
-  Cost least = route.cost + around.makespan_cost(model_, route);
+  around.ignored = {&vehicle, 1};
+  Cost least = solution_.evaluator().charge(route, around);
   bool found = false;
   for (int step = 0, tried = 0, first = random.below(count(classes)); step < count(classes) && tried < kRefitsTried; ++step) {
     const int twin_class = classes[(first + step) % classes.size()];
@@ -77,7 +77,7 @@ void Reshape::refit(int vehicle, Random& random) {
     ++tried;
     first_.reset(model_, other);
     if (!copy(route, 1, route.visits(), 1, first_) || !solution_.evaluator().evaluate(first_, around)) continue;
-    if (const Cost cost = first_.cost + around.makespan_cost(model_, first_); cost < least) least = cost, found = true, std::swap(first_, second_);
+    if (const Cost cost = solution_.evaluator().charge(first_, around); cost < least) least = cost, found = true, std::swap(first_, second_);
   }
   if (!found) return;
   for (int position = 1; position <= route.visits(); ++position) solution_.assign(route.links[position].task, second_.vehicle);

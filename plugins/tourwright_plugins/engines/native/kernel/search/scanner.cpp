@@ -119,19 +119,21 @@ void Scanner::scan(int task, const Route& route, const ScanOptions& options) {
   leeway_ = options.exhaustive ? kInfinity : vehicle_->span.rate * (route.extent.span - route.extent.busy + spare_waiting_);
 
   if (!task_->is_pair()) {
-    for (int stop : task_->first_stops())
-      if (has_room(model_, route, stop)) scan_single(Visit(*this, stop));
+    for (int stop : task_->first_stops()) {
+      const Cost overload = solution_.evaluator().overload_cost(overload_by(model_, route, stop));
+      if (overload == 0 || overload < limit()) scan_single(Visit(*this, stop), overload);
+    }
     return;
   }
   for (int pickup : task_->pickups)
     for (int delivery : task_->deliveries) scan_pair(Visit(*this, pickup), Visit(*this, delivery));
 }
 
-void Scanner::scan_single(const Visit& visit) {
+void Scanner::scan_single(const Visit& visit, Cost overload) {
   const Route& route = *route_;
   const Link* links = route.links.data();
   const auto [first, last] = visit.range(route);
-  const Cost base = opening_ + visit.fee;
+  const Cost base = opening_ + visit.fee + overload;
   for (int after = first; (after = visit.find(links, after, last, limit() - base)) <= last; ++after) {
     const Link& link = links[after];
     const Leg in = visit.in(link), out = visit.out(link);

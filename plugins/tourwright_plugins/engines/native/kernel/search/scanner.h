@@ -32,7 +32,7 @@ class Scanner {
     Cost soft_bound = 0, soft_guess = 0;
   };
 
-  void scan_single(const Visit& visit);
+  void scan_single(const Visit& visit, Cost overload);
   void scan_pair(const Visit& pickup, const Visit& delivery);
   void try_direct_ride(const Visit& pickup, const Visit& delivery, int after, Cost base, const Leg& direct);
   void scan_rides(const Visit& pickup, const Visit& delivery, int after, Cost base);

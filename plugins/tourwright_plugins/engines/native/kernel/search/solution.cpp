@@ -53,7 +53,7 @@ void Solution::load(const Scope& scope, const Routes& routes) {
   for (int task : own_tasks_) vehicle_of_[task] = kForeign;
   for (int twin_class : twin_classes_) idle_[twin_class].clear();
   out_.clear(), used_.clear(), twin_classes_.clear();
-  scope_ = &scope, own_tasks_ = scope.tasks;
+  scope_ = &scope, own_tasks_ = scope.tasks, overloaded_ = 0;
   // In reverse, so that of twins the first is opened first.
   for (auto vehicle = scope.vehicles.rbegin(); vehicle != scope.vehicles.rend(); ++vehicle) {
     const int twin_class = model_.vehicles[*vehicle].twin_class;
@@ -64,6 +64,7 @@ void Solution::load(const Scope& scope, const Routes& routes) {
   for (int vehicle : scope.vehicles) {
     const Route& route = routes_[vehicle] = routes[vehicle];
     for (int position = 1; position <= route.visits(); ++position) vehicle_of_[route.links[position].task] = vehicle;
+    overloaded_ += route.overload > 0;
     publish(vehicle);
   }
   for (int task : scope.tasks)
@@ -77,7 +78,7 @@ void Solution::store(Routes& routes) const {
 }
 
 Surroundings Solution::surroundings(int vehicle) const {
-  Surroundings around{&vehicle_of_, &started_, fleet_, kNone, kNone};
+  Surroundings around{&vehicle_of_, &started_, fleet_};
   const Schedule& own = routes_[vehicle].schedule;
   if (model_.makespan_rate == 0 || own.empty()) return around;
   if (own.times.front() == fleet_.start) around.others.start = runners_up_.start;
@@ -170,15 +171,35 @@ void Solution::polish(const std::vector<int>& vehicles, bool plain_too, const st
   }
   if (!model_.couples_times()) return;
   for (int vehicle : scope_->vehicles) edit(vehicle);
-  retime_jointly(model_, *scope_, evaluator_, routes_, out_of_time);
+  retime_jointly(model_, scope_->vehicles, {}, evaluator_, routes_, out_of_time);
   for (int vehicle : scope_->vehicles) publish(vehicle);
   measure_fleet();
+}
+
+bool Solution::mend_lags(int vehicle) {
+  std::vector<int> together{vehicle};
+  bool broken = false;
+  const Route& route = routes_[vehicle];
+  for (int position = 1; position <= route.visits(); ++position)
+    for (int index : model_.tasks[route.links[position].task].lags) {
+      const Lag& lag = model_.lags[index];
+      const int first = vehicle_of_[lag.first / 2], second = vehicle_of_[lag.second / 2], other = first == vehicle ? second : first;
+      if (other < 0 || std::max(started_[lag.first], started_[lag.second]) == kNever) continue;
+      broken |= started_[lag.second] - started_[lag.first] < lag.at_least;
+      if (std::ranges::count(together, other) == 0) together.push_back(other);
+    }
+  if (!broken) return true;
+  for (int other : together) edit(other);
+  if (!retime_jointly(model_, together, {&vehicle_of_, &started_, {}, together}, evaluator_, routes_, [] { return true; })) return false;
+  for (int other : together) publish(other);
+  measure_fleet();
+  return true;
 }
 
 bool Solution::gather_around(Time moment) {
   for (int vehicle : scope_->vehicles)
     if (!routes_[vehicle].schedule.empty() && !evaluator_.evaluate(edit(vehicle), {.others = {moment, moment}})) return false;
-  if (!retime_jointly(model_, *scope_, evaluator_, routes_, [] { return false; })) return false;
+  if (!retime_jointly(model_, scope_->vehicles, {}, evaluator_, routes_, [] { return false; })) return false;
   for (int vehicle : scope_->vehicles) publish(vehicle);
   measure_fleet();
   return true;
@@ -188,6 +209,12 @@ Cost Solution::route_cost_change() const {
   Cost sum = model_.makespan_rate * (fleet_.length() - committed_fleet_.length());
   for (int index = 0; index < count(touched_); ++index) sum += routes_[touched_[index]].cost - backups_[index].cost;
   return sum;
+}
+
+Cost Solution::overload_cost_change() const {
+  double sum = 0;
+  for (int index = 0; index < count(touched_); ++index) sum += routes_[touched_[index]].overload - backups_[index].overload;
+  return sum == 0 ? 0 : sum * evaluator_.overload_price;
 }
 
 Score Solution::change() const {
@@ -200,6 +227,12 @@ Score Solution::change() const {
 }
 
 void Solution::commit() {
+  for (int index = 0; index < count(touched_); ++index)
+    overloaded_ += (routes_[touched_[index]].overload > 0) - (backups_[index].overload > 0);
+  end_round();
+}
+
+void Solution::end_round() {
   for (int vehicle : touched_) is_touched_[vehicle] = false;
   for (const Move& move : moves_) is_moved_[move.task] = false;
   touched_.clear(), moves_.clear();
@@ -213,7 +246,7 @@ void Solution::undo() {
     publish(touched_[index]);
   }
   measure_fleet();
-  commit();
+  end_round();
 }
 
 }  // namespace tourwright

@@ -59,6 +59,8 @@ class Solution {
   // that need no schedule get one.
   void polish(const std::vector<int>& vehicles, bool plain_too, const std::function<bool()>& out_of_time);
 
+  // Moves the times of a route and of those that it has lags with, until all hold. If that fails, undo the round.
+  bool mend_lags(int vehicle);
   // Times all routes anew, as close to one moment as each can be, and then together. No change to a single route could
   // move the whole fleet's day like this. If it fails, the round must be undone.
   bool gather_around(Time moment);
@@ -68,7 +70,9 @@ class Solution {
   const std::vector<Move>& moves() const { return moves_; }
   bool was_moved(int task) const { return is_moved_[task]; }
   Cost route_cost_change() const;
+  Cost overload_cost_change() const;
   Score change() const;
+  int overloaded_routes() const { return overloaded_; }
   void commit();
   void undo();
 
@@ -76,6 +80,7 @@ class Solution {
   void place(int task, int vehicle);
   void publish(int vehicle);
   void measure_fleet();
+  void end_round();
 
   const Model& model_;
   Evaluator evaluator_;
@@ -90,6 +95,7 @@ class Solution {
   std::vector<char> is_used_, is_touched_, is_moved_;
   std::vector<int> touched_;
   std::vector<Move> moves_;
+  int overloaded_ = 0;  // As of the last commit.
   // The makespan, and what it would be without the route that starts first and the one that ends last.
   Makespan fleet_, runners_up_, committed_fleet_;
 };

@@ -22,8 +22,9 @@ int Drafts::make(const Route& route, const TimeRules& rules, Beam beam) {
   if (span.most < model_.horizon) limits_[stretch_count_++] = {kNever, whole(span.most)};
   if (!vehicle_->frequencies.empty()) limits_[stretch_count_++] = vehicle_->frequencies[0];
   plan_last_pauses();
+  measure_room();
 
-  dropped_any_ = false;
+  dropped_any_ = overflowed_ = false;
   choices_.clear();
   labels_.assign(1, Label{});
   layer_.assign(1, 0);
@@ -55,6 +56,15 @@ void Drafts::plan_last_pauses() {
   }
 }
 
+void Drafts::measure_room() {
+  if (vehicle_->pauses.empty()) return;
+  room_.assign(route_->size(), kNever);
+  for (const Gap& gap : rules_->gaps) {
+    const Time room = -gap.least - (route_->busy_from(gap.to) - route_->busy_from(gap.from));
+    for (int position = gap.to + 1; position <= gap.from; ++position) room_[position] = std::min(room_[position], room);
+  }
+}
+
 void Drafts::travel(const Passage& passage) {
   arrive(passage);
   if (passage.taken == count(vehicle_->pauses)) return;
@@ -67,6 +77,7 @@ void Drafts::travel(const Passage& passage) {
 }
 
 void Drafts::pause(Passage passage, Time length) {
+  if (passage.paused + length > room_[position_]) return;
   const Pause& rule = vehicle_->pauses[passage.taken];
   const Time begins = std::max(passage.free, rule.earliest);
   Time latest = std::min(rule.latest, free_by_[passage.taken + 1] - length), driven = leg_.seconds;
@@ -175,17 +186,21 @@ void Drafts::keep_last_label() {
   layer_.push_back(count(labels_) - 1);
   if (rivals < beam_.width) return;
 
-  // The earliest label always stays, since it is the likeliest to meet the windows to come.
-  int earliest = layer_.back(), worst = kNone;
-  for (int index : layer_)
-    if (labels_[index].taken == label.taken && labels_[index].curve.earliest < labels_[earliest].curve.earliest) earliest = index;
+  // The earliest label and the best rested always stay, since they are the likeliest to keep the rules to come.
+  const auto worked = [&](int index) { return labels_[index].stretches[std::max(0, stretch_count_ - 1)].worked; };
+  int earliest = layer_.back(), rested = earliest, worst = kNone;
+  for (int index : layer_) {
+    if (labels_[index].taken != label.taken) continue;
+    if (labels_[index].curve.earliest < labels_[earliest].curve.earliest) earliest = index;
+    if (worked(index) < worked(rested)) rested = index;
+  }
   Cost dearest = -kInfinity;
   for (int index : layer_) {
-    if (labels_[index].taken != label.taken || index == earliest) continue;
+    if (labels_[index].taken != label.taken || index == earliest || index == rested) continue;
     if (const Cost cost = promise(labels_[index]); cost >= dearest) dearest = cost, worst = index;
   }
   std::erase(layer_, worst);
-  dropped_any_ = true;
+  dropped_any_ = overflowed_ = true;
 }
 
 void Drafts::write(int draft, Schedule& schedule, std::vector<Time>& driven) const {

@@ -27,7 +27,9 @@ class Drafts {
   Cost bound(int draft) const { return labels_[layer_[draft]].curve.floor + offset_; }
   // Also gives, for each pause, the most travel of its leg that can come before it.
   void write(int draft, Schedule& schedule, std::vector<Time>& driven) const;
+  // Whether any choice was dropped because another beat it, or for want of room in the beam.
   bool dropped_any() const { return dropped_any_; }
+  bool overflowed() const { return overflowed_; }
 
  private:
   // The span's limit and the tightest frequency are followed.
@@ -68,6 +70,7 @@ class Drafts {
   bool beats(const Label& a, const Label& b) const;
   Cost promise(const Label& label) const;
   void plan_last_pauses();
+  void measure_room();
 
   const Model& model_;
   const Route* route_ = nullptr;
@@ -79,10 +82,11 @@ class Drafts {
   Time stay_ = 0;  // At the stop being left.
   double span_rate_ = 0;
   Cost offset_ = 0;
-  bool dropped_any_ = false;
+  bool dropped_any_ = false, overflowed_ = false;
   int stretch_count_ = 0;
   std::array<Frequency, kStretches> limits_{};
   std::vector<Time> free_by_;  // For each count of pauses taken, the latest time that leaves room for the rest.
+  std::vector<Time> room_;     // For each position, how long the gaps let the leg to it be paused.
   std::vector<Label> labels_;
   std::vector<PauseChoice> choices_;
   std::vector<int> layer_, last_layer_;

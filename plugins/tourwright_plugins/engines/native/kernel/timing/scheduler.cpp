@@ -33,7 +33,8 @@ bool Scheduler::schedule(const Route& route, const TimeRules& rules, Effort effo
     if ((tied || !vehicle.span.is_linear()) && drafts_.dropped_any() && unsure) try_drafts({width, true}, width);
   } else {
     try_drafts(kQuickBeam, kQuickTries);
-    if (best_cost_ == kInfinity && drafts_bound_ < kInfinity && drafts_.dropped_any()) try_drafts(kSecondBeam, kSecondTries);
+    if (best_cost_ == kInfinity && (drafts_bound_ < kInfinity ? drafts_.dropped_any() : drafts_.overflowed() && tied))
+      try_drafts(kSecondBeam, kSecondTries);
   }
   return best_cost_ < kInfinity;
 }
