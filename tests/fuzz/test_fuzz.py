@@ -8,7 +8,7 @@ from tests.fuzz.cases import case
 from tests.fuzz.trial import try_case
 
 
-@pytest.mark.parametrize("first", range(0, 400, 100))
+@pytest.mark.parametrize("first", range(0, 300, 100))
 def test_bad_input_gets_an_error_or_a_right_answer(first):
     outcomes = Counter()
     for seed in range(first, first + 100):

@@ -20,7 +20,7 @@ def test_findings_become_a_bad_request_detail():
     assert error_body(error)[1]["error"]["details"][0]["@type"] == "type.googleapis.com/google.rpc.BadRequest"
 
 
-@pytest.mark.parametrize("kind", [errors.TourwrightError, *errors.TourwrightError.__subclasses__()])
+@pytest.mark.parametrize("kind", [kind for kind in vars(errors).values() if hasattr(kind, "status")])
 def test_each_error_has_the_http_code_that_googles_client_gives_its_status(kind):
     code, body = error_body(kind("why"))
     assert body == {"error": {"code": code, "status": kind.status, "message": "why"}}
