@@ -45,6 +45,10 @@ def test_an_unknown_code_page_is_the_operators_fault():
         read(b'{"label": "\xe9"}', encoding="klingon")
 
 
+def test_a_stray_control_character_does_not_make_json_binary():
+    assert "line 1, column 13: Invalid control character" in refusal('{"label": "a\x1b"}')
+
+
 def test_damage_is_named():
     assert "not valid utf-16" in refusal('{"label": "a"}'.encode("utf-16")[:-1])
     assert "gzipped, but damaged" in refusal(gzip.compress(b'{"label": "a"}')[:-6])

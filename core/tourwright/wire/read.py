@@ -17,7 +17,8 @@ from tourwright.wire.text import ENCODING, decode, marked_encoding
 
 SETTINGS = (*limits.LIMITS, ENCODING)
 
-_CONTROL_BYTE = re.compile(rb"[\0-\x08\x0e-\x1f]")
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x1f]")
+_TEXT_START = re.compile(r"""\ufeff*\s*(\{\s*["}]|#[ -~]{8}|[a-z_]+\s*(:\s*["'{A-Z\d]|\{))""")
 _JSON_START = re.compile(r"\s*[{\[/`]")
 _FOREIGN = {b"PK\x03\x04": "a ZIP archive or a spreadsheet", b"%PDF-": "a PDF document"}
 
@@ -80,11 +81,6 @@ def _open(data: bytes, settings: Settings, format: Format | None) -> tuple[str |
 
 def _is_binary(data: bytes) -> bool:
     """The tags of a request's timeout and model, and most short lengths, are control characters. Text has none."""
-    head = data[:4096]
-    if _CONTROL_BYTE.search(head) is None:
-        return False
-    text = head.decode(marked_encoding(head) or "latin-1", "replace")
+    head = data[:4096].decode(marked_encoding(data) or "latin-1", "replace")
     # A stray control character in a label does not make a file binary.
-    return re.match(r'\ufeff*\s*(\{\s*["}]|#[ -~]{8}|[a-z_]+\s*(:\s*["\'{A-Z\d]|\{))', text) is None and (
-        marked_encoding(head) is None or _CONTROL_BYTE.search(text.encode(errors="replace")) is not None
-    )
+    return bool(_CONTROL.search(head)) and not _TEXT_START.match(head)
