@@ -6,7 +6,7 @@ from itertools import pairwise, permutations, product
 from ortools.sat.python import cp_model
 
 from tests.properties import checker
-from tests.properties.checker import HOUR, Call, Timing, Trip, seconds
+from tests.properties.trip import HOUR, Call, Timing, Trip, horizon, seconds
 
 
 def best_plan(request):
@@ -102,7 +102,7 @@ class Clock:
     def __init__(self, model):
         self.sat, self.costs = cp_model.CpModel(), []
         self.add = self.sat.add
-        self.opens, self.closes = checker.horizon(model)
+        self.opens, self.closes = horizon(model)
 
     def time(self):
         return self.sat.new_int_var(self.opens, self.closes, "")
