@@ -29,9 +29,9 @@ def try_case(case, **chosen):
         except InvalidRequest as error:
             assert error_body(error)[1]["error"]["message"]
             return outcome
-        if not asked.refresh_details_routes and not asked.solving_mode:  # Other answers repeat the request's numbers.
+        # Other answers repeat the request's own numbers, or hold no plan.
+        if not asked.refresh_details_routes and not asked.solving_mode:
             assert not re.search(rb'"(NaN|-?Infinity)"', written), "a number is not finite"
-        if response.routes:
             explanations = explain_skipped(source, response, settings, Deadline(0.3))
             for kind in Kind.PAGE, Kind.CSV:
                 render(source, response, kind, settings, explanations)
