@@ -34,7 +34,7 @@ file(GLOB_RECURSE SEARCH_SOURCES CONFIGURE_DEPENDS ${KERNEL}/model/*.cpp ${KERNE
 add_library(search OBJECT ${SEARCH_SOURCES})
 set_target_properties(search PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 POSITION_INDEPENDENT_CODE ON
                                         CXX_VISIBILITY_PRESET hidden)
-nanobind_add_module(_kernel NOSTRIP NB_SUPPRESS_WARNINGS ${KERNEL}/python/bindings.cpp ${KERNEL}/python/read_problem.cpp)
+nanobind_add_module(_kernel NB_SUPPRESS_WARNINGS ${KERNEL}/python/bindings.cpp ${KERNEL}/python/read_problem.cpp)
 target_link_libraries(_kernel PRIVATE search Threads::Threads)
 
 foreach(target search _kernel)

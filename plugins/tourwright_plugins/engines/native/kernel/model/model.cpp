@@ -15,7 +15,8 @@ bool needs_scheduler(const Stop& stop) { return stop.windows.size() > 1 || stop.
 
 void prepare_tasks(Model& model) {
   for (Stop& stop : model.stops) {
-    stop.hull = stop.windows.empty() ? Window{kUnreachable, -1} : Window{stop.windows[0].open, stop.windows.back().close};
+    stop.hull =
+        stop.windows.empty() ? Window{kUnreachable, -1} : Window{stop.windows[0].open, stop.windows.back().close};
     if (stop.task == kNone) continue;
     model.tasks[stop.task].timed |= needs_scheduler(stop);
     model.clocked |= stop.hull != Window{0, model.horizon};

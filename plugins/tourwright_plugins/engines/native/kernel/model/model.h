@@ -29,8 +29,9 @@ struct Model {
   std::vector<Arc> arcs;  // By source class, then target class. Empty without arc rules.
   std::vector<std::vector<Hinge>> hinge_sets;
   std::vector<Lag> lags;
-  std::vector<bool> simultaneous;  // For each conflict.
-  std::vector<Moment> moments;     // For each requirement.
+  std::vector<bool> simultaneous;           // For each conflict.
+  std::vector<Moment> moments;              // For each requirement.
+  std::vector<std::vector<int>> providers;  // For each requirement.
   int max_active = 0;
   double makespan_rate = 0;
 
@@ -65,7 +66,8 @@ struct Model {
 
   [[gnu::always_inline]] Leg leg(const Vehicle& vehicle, Hop hop, int source, int target) const {
     if (vehicle.travel_multiple != 1 && hop.seconds < kUnreachable)
-      hop.seconds = static_cast<std::int32_t>(std::min<double>(kUnreachable, hop.seconds * vehicle.travel_multiple + 0.5));
+      hop.seconds =
+          static_cast<std::int32_t>(std::min<double>(kUnreachable, hop.seconds * vehicle.travel_multiple + 0.5));
     Leg found{vehicle.per_meter * hop.meters + vehicle.per_second * hop.seconds, hop.meters, hop.seconds, 0};
     if (!arcs.empty()) add_arc(vehicle, source, target, found);
     return found;

@@ -134,7 +134,9 @@ struct LoadRate {
   double below = 0, above = 0;
 
   bool is_free() const { return below == 0 && above == 0; }
-  double at(Load level) const { return below * std::min(level, threshold) + above * std::max<Load>(0, level - threshold); }
+  double at(Load level) const {
+    return below * std::min(level, threshold) + above * std::max<Load>(0, level - threshold);
+  }
   bool operator==(const LoadRate&) const = default;
 };
 

@@ -10,11 +10,13 @@ namespace {
 using namespace values;
 
 Total read_total(nb::handle total) {
-  return {rate(total.attr("rate")), number(total.attr("most")), hinges(total.attr("hinges")), hinges(total.attr("squares"))};
+  return {rate(total.attr("rate")), number(total.attr("most")), hinges(total.attr("hinges")),
+          hinges(total.attr("squares"))};
 }
 
 LoadRate read_load_rate(nb::handle given) {
-  return given.is_none() ? LoadRate{} : LoadRate{std::max<Load>(0, load(given[0], kMostLoad)), rate(given[1]), rate(given[2])};
+  return given.is_none() ? LoadRate{}
+                         : LoadRate{std::max<Load>(0, load(given[0], kMostLoad)), rate(given[1]), rate(given[2])};
 }
 
 Capacity read_capacity(nb::handle given) {
@@ -76,7 +78,8 @@ class Reader {
     for (nb::handle given : problem_.attr("stops")) {
       for (nb::handle window : given.attr("windows")) {
         const Time from = stop->windows.empty() ? 0 : stop->windows.back().close + 1;
-        const Window within{std::max(from, time(window[0], origin_)), std::min(model_.horizon, time(window[1], origin_))};
+        const Window within{std::max(from, time(window[0], origin_)),
+                            std::min(model_.horizon, time(window[1], origin_))};
         if (within.open <= within.close) stop->windows.push_back(within);
       }
       stop->duration = duration(given.attr("duration"));
@@ -99,7 +102,8 @@ class Reader {
           require(std::exchange(model_.stops[stop].task, at) == kNone, "a stop in two tasks");
           model_.stops[stop].is_pickup = side == &task.pickups;
         }
-      const nb::object penalty = given.attr("penalty"), vehicles = given.attr("vehicles"), ride = given.attr("ride_limit");
+      const nb::object penalty = given.attr("penalty"), vehicles = given.attr("vehicles"),
+                       ride = given.attr("ride_limit");
       task.mandatory = penalty.is_none(), task.restricted = !vehicles.is_none();
       if (!task.mandatory) task.penalty = rate(penalty);
       if (task.restricted) task.vehicles = indices(vehicles, model_.vehicles.size());
@@ -107,7 +111,8 @@ class Reader {
         task.vehicle_costs.emplace_back(index(vehicle, model_.vehicles.size()), cost(price));
       std::ranges::sort(task.vehicles), std::ranges::sort(task.vehicle_costs);
       if (!ride.is_none())
-        task.ride_limit = {number(ride.attr("most")), number(ride.attr("absolute_detour")), number(ride.attr("relative_detour"))};
+        task.ride_limit = {number(ride.attr("most")), number(ride.attr("absolute_detour")),
+                           number(ride.attr("relative_detour"))};
       ++at;
     }
   }
@@ -130,7 +135,8 @@ class Reader {
       vehicle->pauses = list(given.attr("pauses"), [&](nb::handle pause) {
         return Pause{time(pause[0], origin_), time(pause[1], origin_), duration(pause[2])};
       });
-      vehicle->frequencies = list(given.attr("frequencies"), [](nb::handle each) { return Frequency{duration(each[0]), duration(each[1])}; });
+      vehicle->frequencies = list(given.attr("frequencies"),
+                                  [](nb::handle each) { return Frequency{duration(each[0]), duration(each[1])}; });
       vehicle->prefix = indices(given.attr("lock")[0], model_.stops.size());
       vehicle->closed = nb::cast<bool>(given.attr("lock")[1]);
       for (const auto& [key, limits] : nb::cast<nb::dict>(given.attr("capacities"))) {
@@ -158,7 +164,8 @@ class Reader {
     std::vector<int> locked_on(2 * model_.tasks.size(), kNone);
     for (int vehicle = 0; vehicle < count(model_.vehicles); ++vehicle) {
       const Vehicle& rules = model_.vehicles[vehicle];
-      require(model_.stops[rules.start].task == kNone && model_.stops[rules.end].task == kNone, "a visit for a start or an end");
+      require(model_.stops[rules.start].task == kNone && model_.stops[rules.end].task == kNone,
+              "a visit for a start or an end");
       for (int index : rules.prefix) {
         const Stop& stop = model_.stops[index];
         require(stop.task != kNone, "a lock on a stop that is no visit");
@@ -190,7 +197,8 @@ class Reader {
 
   void read_travel() {
     const nb::object travel = problem_.attr("travel"), profiles = travel.attr("profiles");
-    const nb::object chosen = travel.attr("vehicle_profiles"), arrivals = travel.attr("arrivals"), departures = travel.attr("departures");
+    const nb::object chosen = travel.attr("vehicle_profiles"), arrivals = travel.attr("arrivals"),
+                     departures = travel.attr("departures");
     std::map<int, int> read_as;
     for (int vehicle = 0; vehicle < count(model_.vehicles); ++vehicle) {
       const auto [found, fresh] = read_as.emplace(index(chosen[vehicle], length(profiles)), count(read_as));
@@ -200,23 +208,28 @@ class Reader {
     for (int at = 0; at < count(model_.stops); ++at) {
       Stop& stop = model_.stops[at];
       stop.row = nb::cast<int>(departures[at]) + 1, stop.column = nb::cast<int>(arrivals[at]) + 1;
-      for (const Profile& profile : model_.profiles) require(profile.holds(stop.row, stop.column), "a place out of range");
+      for (const Profile& profile : model_.profiles)
+        require(profile.holds(stop.row, stop.column), "a place out of range");
     }
   }
 
   void read_arcs() {
     if (length(problem_.attr("arc_rules")) == 0) return;
     const nb::object table = problem_.attr("arcs");
-    const auto costs = nb::cast<Array<double, 2>>(table.attr("cost")), rates = nb::cast<Array<double, 2>>(table.attr("per_meter"));
-    const auto delays = nb::cast<Array<std::int64_t, 2>>(table.attr("delay")), sets = nb::cast<Array<std::int64_t, 2>>(table.attr("hinge_set"));
+    const auto costs = nb::cast<Array<double, 2>>(table.attr("cost")),
+               rates = nb::cast<Array<double, 2>>(table.attr("per_meter"));
+    const auto delays = nb::cast<Array<std::int64_t, 2>>(table.attr("delay")),
+               sets = nb::cast<Array<std::int64_t, 2>>(table.attr("hinge_set"));
     const auto sources = nb::cast<Array<std::int64_t, 1>>(table.attr("source_class"));
     const auto targets = nb::cast<Array<std::int64_t, 1>>(table.attr("target_class"));
     require(sources.size() == model_.stops.size(), "stops that were added after its arcs were read");
-    for (int at = 0; at < count(model_.stops); ++at) model_.stops[at].source_class = sources(at), model_.stops[at].target_class = targets(at);
+    for (int at = 0; at < count(model_.stops); ++at)
+      model_.stops[at].source_class = sources(at), model_.stops[at].target_class = targets(at);
     model_.target_classes = costs.shape(1);
     for (std::size_t cell = 0; cell < costs.size(); ++cell) {
       require(std::abs(costs.data()[cell]) + std::abs(rates.data()[cell]) <= kMostCost, "a cost that is too large");
-      model_.arcs.push_back({costs.data()[cell], rates.data()[cell], std::clamp<Time>(delays.data()[cell], 0, kUnreachable),
+      model_.arcs.push_back({costs.data()[cell], rates.data()[cell],
+                             std::clamp<Time>(delays.data()[cell], 0, kUnreachable),
                              static_cast<int>(sets.data()[cell])});
     }
     model_.hinge_sets = list(table.attr("hinge_sets"), [](nb::handle set) {
@@ -227,29 +240,33 @@ class Reader {
   void read_rules() {
     std::vector<Task>& tasks = model_.tasks;
     const auto event = [&](nb::handle given) { return 2 * index(given[0], tasks.size()) + nb::cast<bool>(given[1]); };
-    model_.lags = list(problem_.attr("lags"), [&](nb::handle lag) { return Lag{event(lag[0]), event(lag[1]), time(lag[2])}; });
+    model_.lags =
+        list(problem_.attr("lags"), [&](nb::handle lag) { return Lag{event(lag[0]), event(lag[1]), time(lag[2])}; });
     for (nb::handle conflict : problem_.attr("conflicts")) {
       int group = 0;
       for (nb::handle members : conflict[0]) {
-        for (int task : indices(members, tasks.size())) tasks[task].conflicts.push_back({count(model_.simultaneous), group});
+        for (int task : indices(members, tasks.size()))
+          tasks[task].conflicts.push_back({count(model_.simultaneous), group});
         ++group;
       }
       model_.simultaneous.push_back(nb::cast<bool>(conflict[1]));
     }
     for (nb::handle requirement : problem_.attr("requirements")) {
       for (int task : indices(requirement[0], tasks.size())) tasks[task].needs.push_back(count(model_.moments));
-      for (int task : indices(requirement[1], tasks.size())) tasks[task].provides.push_back(count(model_.moments));
+      for (int task : model_.providers.emplace_back(indices(requirement[1], tasks.size())))
+        tasks[task].provides.push_back(count(model_.moments));
       model_.moments.push_back(static_cast<Moment>(index(nb::int_(requirement[2]), 3)));
     }
     const nb::object most = problem_.attr("max_active_vehicles");
-    model_.max_active = most.is_none() ? count(model_.vehicles) : static_cast<int>(std::clamp<double>(number(most), 0, count(model_.vehicles)));
+    model_.max_active = most.is_none() ? count(model_.vehicles)
+                                       : static_cast<int>(std::clamp<double>(number(most), 0, count(model_.vehicles)));
     model_.makespan_rate = rate(problem_.attr("makespan_rate"));
   }
 
   nb::handle problem_;
   Time origin_;
   Model model_;
-  nb::dict kinds_;                // Each distinct tuple of kinds, and its number.
+  nb::dict kinds_;               // Each distinct tuple of kinds, and its number.
   std::vector<int> carried_as_;  // The model's number for each of the problem's resources.
 };
 
@@ -259,9 +276,11 @@ Model read_model(nb::handle problem, Time origin) { return Reader(problem, origi
 
 std::vector<Itinerary> read_first_plan(nb::handle problem, const Model& model, Time origin) {
   return list(problem.attr("first_plan").attr("routes"), [&](nb::handle route) {
-    Itinerary given{index(route.attr("vehicle"), model.vehicles.size()), indices(route.attr("stops"), model.stops.size()),
+    Itinerary given{index(route.attr("vehicle"), model.vehicles.size()),
+                    indices(route.attr("stops"), model.stops.size()),
                     list(route.attr("times"), [&](nb::handle each) { return time(each, origin); }),
-                    list(route.attr("pauses"), [&](nb::handle each) { return std::pair(time(each[0], origin), duration(each[1])); })};
+                    list(route.attr("pauses"),
+                         [&](nb::handle each) { return std::pair(time(each[0], origin), duration(each[1])); })};
     if (!std::ranges::is_sorted(given.times)) given.times.clear();
     return given;
   });

@@ -40,7 +40,8 @@ bool Company::walk(const Route& route) {
       for (int requirement : task.provides) providers_[requirement] += model_.moments[requirement] != Moment::kAny;
     } else {
       for (int requirement : task.provides) providers_[requirement] -= model_.moments[requirement] != Moment::kAny;
-      for (const Membership& member : task.conflicts) aboard_[member.conflict].tasks -= model_.simultaneous[member.conflict];
+      for (const Membership& member : task.conflicts)
+        aboard_[member.conflict].tasks -= model_.simultaneous[member.conflict];
       if (!is_provided(task, Moment::kDelivery)) return false;
     }
   }
@@ -58,8 +59,9 @@ bool Company::board(const Task& task, bool simultaneous) {
 }
 
 bool Company::is_provided(const Task& task, Moment moment) const {
-  return std::ranges::all_of(
-      task.needs, [&](int requirement) { return model_.moments[requirement] != moment || providers_[requirement] > 0; });
+  return &task == escorted || std::ranges::all_of(task.needs, [&](int requirement) {
+    return model_.moments[requirement] != moment || providers_[requirement] > 0;
+  });
 }
 
 bool Company::may_join(const Route& route, const Task& task) const {
@@ -69,14 +71,18 @@ bool Company::may_join(const Route& route, const Task& task) const {
     return false;
   };
   for (const Membership& ours : task.conflicts) {
-    const auto clashes = [&](const Membership& theirs) { return theirs.conflict == ours.conflict && theirs.group != ours.group; };
+    const auto clashes = [&](const Membership& theirs) {
+      return theirs.conflict == ours.conflict && theirs.group != ours.group;
+    };
     if (!model_.simultaneous[ours.conflict] &&
         some_task([&](const Task& other) { return std::ranges::any_of(other.conflicts, clashes); }))
       return false;
   }
+  if (&task == escorted) return true;
   for (int requirement : task.needs) {
     const Moment moment = model_.moments[requirement];
-    if ((moment == Moment::kPickup && task.pickups.empty()) || (moment == Moment::kDelivery && task.deliveries.empty())) continue;
+    if ((moment == Moment::kPickup && task.pickups.empty()) || (moment == Moment::kDelivery && task.deliveries.empty()))
+      continue;
     const auto provides = [&](const Task& other) { return std::ranges::count(other.provides, requirement) > 0; };
     if (!provides(task) && !some_task(provides)) return false;
   }

@@ -17,6 +17,9 @@ class Company {
   // False if no position in the route can suit the task.
   bool may_join(const Route& route, const Task& task) const;
 
+  // A task whose requirements count as met, because a provider is about to follow it.
+  const Task* escorted = nullptr;
+
  private:
   struct Aboard {
     int group = kNone, tasks = 0;

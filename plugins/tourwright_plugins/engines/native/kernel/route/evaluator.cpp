@@ -45,8 +45,10 @@ bool Evaluator::evaluate(Route& route, const Surroundings& surroundings, Effort 
 
 bool Evaluator::adopt(Route& route, const Surroundings& surroundings, const Schedule& schedule) {
   if (!route.is_timed(model_) || !route.is_driven(model_)) return evaluate(route, surroundings);
-  if (count(schedule.times) != route.size() || schedule.pauses.size() != model_.vehicles[route.vehicle].pauses.size()) return false;
-  if (!keeps_sequence_rules(route) || !is_drivable(model_, route, time_rules(route, surroundings), schedule)) return false;
+  if (count(schedule.times) != route.size() || schedule.pauses.size() != model_.vehicles[route.vehicle].pauses.size())
+    return false;
+  if (!keeps_sequence_rules(route) || !is_drivable(model_, route, time_rules(route, surroundings), schedule))
+    return false;
   route.schedule = schedule;
   reprice(route);
   return true;
@@ -84,7 +86,7 @@ void Evaluator::sum_up(Route& route) const {
 }
 
 const TimeRules& Evaluator::time_rules(const Route& route, const Surroundings& surroundings) {
-  rules_.others = surroundings.others;
+  rules_.others = surroundings.others, rules_.makespan_rate = model_.makespan_rate + surroundings.pull;
   rules_.gaps.clear();
   rules_.bounds.resize(route.size());
   for (int position = 0; position < route.size(); ++position) {
@@ -100,7 +102,8 @@ const TimeRules& Evaluator::time_rules(const Route& route, const Surroundings& s
     position_of_[event] = position;
     if (event % 2 == 1 && task.is_pair() && task.ride_limit.binds()) {
       const int pickup = position_of_[event - 1];
-      rules_.gaps.push_back({position, pickup, -task.ride_limit.longest(model_.leg(vehicle, route.links[pickup].stop, stop).seconds)});
+      rules_.gaps.push_back(
+          {position, pickup, -task.ride_limit.longest(model_.leg(vehicle, route.links[pickup].stop, stop).seconds)});
     }
     if (task.lags.empty()) continue;
     const Window allowed = surroundings.allow(model_, event, route.vehicle);
@@ -109,10 +112,12 @@ const TimeRules& Evaluator::time_rules(const Route& route, const Surroundings& s
     for (int index : task.lags) {
       const Lag& lag = model_.lags[index];
       const int first = position_of_[lag.first], second = position_of_[lag.second];
-      if (std::min(first, second) != kNone && std::max(first, second) == position) rules_.gaps.push_back({first, second, lag.at_least});
+      if (std::min(first, second) != kNone && std::max(first, second) == position)
+        rules_.gaps.push_back({first, second, lag.at_least});
     }
   }
-  for (int position = 1; position <= route.visits(); ++position) position_of_[model_.stops[route.links[position].stop].event()] = kNone;
+  for (int position = 1; position <= route.visits(); ++position)
+    position_of_[model_.stops[route.links[position].stop].event()] = kNone;
   return rules_;
 }
 

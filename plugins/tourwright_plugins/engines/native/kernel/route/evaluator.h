@@ -15,6 +15,7 @@ struct Surroundings {
   const std::vector<Time>* started = nullptr;    // By event; kNever for one that is out.
   Makespan others;
   std::span<const int> ignored = {};  // Vehicles whose times bind nothing, since they are about to change.
+  double pull = 0;                    // Draws the times towards `others` as the makespan's rate does, but is not paid.
 
   // When the lags to other routes than `vehicle`'s let an event start.
   Window allow(const Model& model, int event, int vehicle) const;

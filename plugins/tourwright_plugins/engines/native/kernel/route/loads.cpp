@@ -12,7 +12,8 @@ struct Swing {
   }
   Cost peak_cost(const Capacity& capacity) const {
     const Load aboard = start(capacity);
-    if (aboard + high > capacity.most || aboard > capacity.start_most || aboard + end > capacity.end_most) return kInfinity;
+    if (aboard + high > capacity.most || aboard > capacity.start_most || aboard + end > capacity.end_most)
+      return kInfinity;
     return capacity.peak.past(aboard + high);
   }
 };

@@ -64,8 +64,8 @@ void PauseTable::build(const Model& model, const Route& route) {
   for (int position = size - 1; position >= 0; --position) {
     const Link& link = route.links[position];
     for (int taken = 0; taken < width; ++taken)
-      latest_[position * width + taken] =
-          model.stops[link.stop].last_start(leave_by(pauses, taken, link.leg, &latest_[(position + 1) * width]) - link.stay);
+      latest_[position * width + taken] = model.stops[link.stop].last_start(
+          leave_by(pauses, taken, link.leg, &latest_[(position + 1) * width]) - link.stay);
   }
 }
 
@@ -89,7 +89,8 @@ bool PauseTable::admits(const Model& model, const Route& route, const Placement&
   if (placement.second != kNone) {
     for (; rejoin <= placement.second_after; ++rejoin) {
       const int stop = route.links[rejoin].stop;
-      if (!visit(stop, here == placement.first ? model.leg(vehicle, here, stop) : route.links[rejoin - 1].leg)) return false;
+      if (!visit(stop, here == placement.first ? model.leg(vehicle, here, stop) : route.links[rejoin - 1].leg))
+        return false;
     }
     if (!visit(placement.second, model.leg(vehicle, here, placement.second))) return false;
   }

@@ -68,7 +68,8 @@ bool Route::refresh(const Model& model) {
   extent = sum;
   linear = legs + rules.span.rate * stays + rules.fixed_cost;
   if (model.has_fees)
-    for (int position = 1; position <= visits(); ++position) linear += model.fee(vehicle, model.stops[links[position].stop]);
+    for (int position = 1; position <= visits(); ++position)
+      linear += model.fee(vehicle, model.stops[links[position].stop]);
 
   bool on_time = links.front().open <= links.front().close && links.back().open <= links.back().close;
   if (model.clocked) {

@@ -53,13 +53,15 @@ struct Extent {
   Time seconds = 0, busy = 0, span = 0;
 
   bool fits(const Vehicle& vehicle) const {
-    return span <= vehicle.span.most && seconds <= vehicle.travel.most && meters * (1 - kRounding) <= vehicle.distance.most;
+    return span <= vehicle.span.most && seconds <= vehicle.travel.most &&
+           meters * (1 - kRounding) <= vehicle.distance.most;
   }
   // The cost that legs and stays do not carry.
   Cost surcharge(const Vehicle& vehicle) const {
     const Cost waiting = vehicle.span.rate * (span - busy);
     if (!vehicle.surcharged) return waiting;
-    return waiting + vehicle.span.surcharge(span) + vehicle.travel.surcharge(seconds) + vehicle.distance.surcharge(meters);
+    return waiting + vehicle.span.surcharge(span) + vehicle.travel.surcharge(seconds) +
+           vehicle.distance.surcharge(meters);
   }
 };
 

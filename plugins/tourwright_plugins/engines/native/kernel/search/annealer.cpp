@@ -1,37 +1,34 @@
 #include "search/annealer.h"
 
 #include "search/audit.h"
-#include "search/tuning.h"
 
 namespace tourwright {
 namespace {
 
-TUNE(kSweep, 1);
-TUNE(kPriceSpeed, 40);
-constexpr double kMostPrice = 1e9;
-TUNE(kBlink, 0.01);
-// A tiny part has so few placements that it needs more chance to see them all.
-constexpr double kTinyBlink = 0.15;
-TUNE(kEverywhereChance, 0.05);
-// The share of rounds that start from a task that is out.
-TUNE(kAbsentSeedChance, 0.3);
-TUNE(kGenerousChance, 0.15);
-TUNE(kGenerosity, 3);
-// The share of rounds in which lags may move other routes. They are dearer, and fail more often.
-constexpr double kPushChance = 0.25;
-// The shares of rounds that also change whole routes.
-TUNE(kEmptyChance, 0.01);
-TUNE(kOpenChance, 0.01);
-TUNE(kSwapChance, 0.03);
-TUNE(kTailChance, 0.1);
-TUNE(kRefitChance, 0.1);
-TUNE(kInsistChance, 0.1);
+// The chance of overlooking a placement. A tiny part has so few that it needs more, up to this, to reach them all.
+constexpr double kBlink = 0.01, kTinyBlink = 0.3;
+
+// Each of the following is a share of the rounds.
+// Scanning all routes finds those that pass by with no stop nearby, at several times the work.
+constexpr double kEverywhereChance = 0.1;
+// While mandatory tasks are out: starting from one of them, and trying every route for it.
+constexpr double kAbsentSeedChance = 0.3, kInsistChance = 0.1;
+// Optional tasks go in at a loss: half the time at up to `kGenerosity` times their penalty, and otherwise at any cost.
+constexpr double kGenerousChance = 0.15, kGenerosity = 3;
+// Lags may move other routes, or a provider follows its dependent. Such rounds are dearer, and fail more often.
+constexpr double kPushChance = 0.25, kEscortChance = 0.3;
+// Whole routes are changed. Only swaps of tails are kept often enough to be worth more than a few rounds in a hundred.
+constexpr double kEmptyChance = 0.01, kOpenChance = 0.01, kDivideChance = 0.01, kSwapChance = 0.03, kTailChance = 0.1;
+constexpr double kRefitChance = 0.1;
 // Retiming all routes at once takes about a round for each task, so its chance is divided by their count.
-constexpr double kGatherChance = 0.1, kTinyGatherChance = 0.15;
+constexpr double kGatherChance = 0.1;
 constexpr int kMostGathered = 500;
-// Emptying a longer route takes many rounds' time, and hardly ever works.
+// A tiny part can afford the slow ways far more often.
+constexpr double kTinyGatherChance = 0.15, kTinyPolishChance = 0.15, kStubbornChance = 0.3, kTinyReshaping = 4;
+
+// Emptying a longer route takes many rounds' time and seldom works, so it is tried less often in proportion.
 constexpr int kLongestEmptied = 30;
-// The clock is read about once in this many visits' worth of work.
+// Reading the clock costs a few percent of a quick round.
 constexpr int kRoundsPerLook = 8;
 
 }  // namespace
@@ -51,19 +48,14 @@ Annealer::Annealer(const Model& model, const Atlas& atlas, std::uint64_t seed)
 void Annealer::run(const Scope& scope, Routes& current, Routes& best, const Stage& stage, const Pace& pace) {
   solution_.load(scope, current);
   solution_.store(best);
+  solution_.evaluator().overload_price = stage.overload_price;
   cursor_ = random_.below(count(scope.tasks));
   Score score = score_of(model_, scope, current), record = score;
   if (solution_.overloaded_routes() > 0) record.skipped = count(scope.tasks) + 1;
   [[maybe_unused]] Cost largest = score.cost;
-  for (double progress, priced_at = stage.from; !scope.tasks.empty() && (progress = pace.progress(rounds)) < stage.to;) {
+  for (double progress; !scope.tasks.empty() && (progress = pace.progress(rounds)) < stage.to;) {
     const double along = std::max(0.0, (progress - stage.from) / (stage.to - stage.from));
     const Cost temperature = stage.hot * std::pow(stage.cold / stage.hot, along);
-    if (stage.overloaded) {
-      const bool too_many = solution_.overloaded_routes() > *stage.overloaded * count(solution_.used());
-      const double step = std::exp(kPriceSpeed * (progress - std::exchange(priced_at, progress)));
-      overload_price = std::clamp(too_many ? overload_price * step : overload_price / step, temperature, kMostPrice * temperature);
-      solution_.evaluator().overload_price = overload_price;
-    }
     for (int round = 0; round < kRoundsPerLook; ++round, ++rounds) {
       const Cost threshold = -temperature * std::log(1 - random_.unit());
       const bool pressing = stage.pressing && score.skipped > 0;
@@ -108,7 +100,7 @@ int Annealer::choose_seed() {
   }
   const std::vector<int>& tasks = solution_.scope().tasks;
   if (++cursor_ >= count(tasks)) cursor_ = 0;
-  const int task = kSweep ? tasks[cursor_] : random_.pick(tasks);
+  const int task = tasks[cursor_];
   if (!atlas_.traits(task).hopeless || solution_.used().empty()) return task;
   const Route& route = solution_.route(random_.pick(solution_.used()));
   return route.links[random_.between(1, route.visits())].task;
@@ -117,7 +109,8 @@ int Annealer::choose_seed() {
 int Annealer::choose_idle() {
   const std::vector<int>& classes = solution_.twin_classes();
   for (int step = 0, first = random_.below(count(classes)); step < count(classes); ++step)
-    if (const std::vector<int>& idle = solution_.idle(classes[(first + step) % classes.size()]); !idle.empty()) return idle.back();
+    if (const std::vector<int>& idle = solution_.idle(classes[(first + step) % classes.size()]); !idle.empty())
+      return idle.back();
   return kNone;
 }
 
@@ -127,40 +120,36 @@ bool Annealer::try_round(Cost threshold, bool pressing) {
     return gather();
   Recipe recipe;
   recipe.budget = tiny ? kInfinity : threshold;
-  recipe.options.blink = tiny ? kTinyBlink * random_.unit() * 2 : kBlink;
+  recipe.options.blink = tiny ? kTinyBlink * random_.unit() : kBlink;
   recipe.options.exhaustive = tiny;
+  recipe.options.stubborn = tiny && random_.chance(kStubbornChance);
   recipe.options.everywhere = tiny || random_.chance(kEverywhereChance);
   recipe.options.insist = pressing && random_.chance(kInsistChance);
   recipe.options.pushing = !model_.lags.empty() && random_.chance(kPushChance);
   recipe.absent_first = random_.chance(0.5);
+  recipe.escorts = !model_.providers.empty() && random_.chance(kEscortChance);
   if (has_optional_ && random_.chance(kGenerousChance)) {
     recipe.generosity = random_.chance(0.5) ? kGenerosity : kInfinity;
     recipe.budget = kInfinity;
   }
 
-  ruin_.remove_strings(choose_seed(), 1);
+  ruin_.remove_strings(choose_seed());
   if (!reshape(recipe) || !recreate_.run(ruin_.pool(), recipe)) return false;
   if (count(solution_.twin_classes()) > 1 && random_.chance(kRefitChance))
-    for (int index = count(solution_.touched()) - 1; index >= 0; --index) reshape_.refit(solution_.touched()[index], random_);
+    for (int index = count(solution_.touched()) - 1; index >= 0; --index)
+      reshape_.refit(solution_.touched()[index], random_);
   if (pressing)
-    for (int task : ruin_.pool()) absences_[task] += model_.tasks[task].mandatory && solution_.vehicle_of(task) == Solution::kOut;
+    for (int task : ruin_.pool())
+      absences_[task] += model_.tasks[task].mandatory && solution_.vehicle_of(task) == Solution::kOut;
   // Exact times seldom save more than the temperature, so they are found only for rounds that come close.
-  if (tiny && solution_.change().skipped <= 0 && (solution_.change() < Score{0, threshold} || random_.chance(kTinyBlink)))
+  if (tiny && solution_.change().skipped <= 0 &&
+      (solution_.change() < Score{0, threshold} || random_.chance(kTinyPolishChance)))
     solution_.polish(solution_.touched(), false, [] { return false; });
   return true;
 }
 
 bool Annealer::gather() {
-  const Route& route = solution_.route(random_.pick(solution_.scope().vehicles));
-  const std::vector<Pause>& pauses = model_.vehicles[route.vehicle].pauses;
-  Time moment = static_cast<Time>(random_.unit() * model_.horizon);
-  if (!pauses.empty() && random_.chance(0.5)) {
-    const Pause& pause = pauses[random_.below(count(pauses))];
-    moment = random_.chance(0.5) ? pause.earliest : pause.latest + pause.duration;
-  } else if (!route.schedule.empty() && random_.chance(0.7)) {
-    moment = route.schedule.times[random_.below(route.size())];
-  }
-  if (!solution_.gather_around(moment)) return false;
+  if (!solution_.gather(random_)) return false;
   if (tiny) solution_.polish(solution_.scope().vehicles, false, [] { return false; });
   return true;
 }
@@ -168,22 +157,33 @@ bool Annealer::gather() {
 // Settles the ruined routes, and at times changes one or two of them as a whole.
 bool Annealer::reshape(Recipe& recipe) {
   const std::vector<Cut>& cuts = ruin_.cuts();
-  const double often = tiny ? 5 : 1;
-  double draw = random_.unit();
-  const auto drawn = [&](double chance) { return draw >= 0 && (draw -= chance * often) < 0; };
-  if (drawn(kEmptyChance) && !cuts.empty() && solution_.route(cuts[0].vehicle).visits() <= kLongestEmptied)
-    ruin_.remove_route(cuts[0].vehicle);
+  const bool mixed = count(solution_.twin_classes()) > 1;
+  double draw = random_.unit() / (tiny ? kTinyReshaping : 1);
+  const auto drawn = [&](double chance) { return draw >= 0 && (draw -= chance) < 0; };
+  const bool empties = drawn(kEmptyChance) && !cuts.empty() &&
+                       random_.below(solution_.route(cuts.back().vehicle).size()) < kLongestEmptied;
+  if (empties) ruin_.remove_route(cuts.back().vehicle);
   if (!ruin_.settle()) return false;
   if (drawn(kOpenChance)) recipe.favoured = choose_idle();
   if (cuts.empty()) return true;
-  if (drawn(kSwapChance) && count(solution_.twin_classes()) > 1) {
-    const int vehicle = cuts[0].vehicle, other = random_.chance(0.5) ? choose_idle() : random_.chance(0.5) ? cuts.back().vehicle : random_.pick(solution_.scope().vehicles);
-    if (other != kNone && model_.vehicles[other].twin_class != model_.vehicles[vehicle].twin_class)
+  // A larger vehicle may take in the emptied route, or a smaller one may share the load with the opened one.
+  const bool refits = (empties || recipe.favoured != kNone) && random_.chance(0.5);
+  if ((refits || drawn(kSwapChance)) && mixed) {
+    const int vehicle = cuts[0].vehicle;
+    const int other = refits || random_.chance(0.5) ? choose_idle()
+                      : random_.chance(0.5)         ? cuts.back().vehicle
+                                                    : random_.pick(solution_.scope().vehicles);
+    if (other != kNone && other != recipe.favoured &&
+        model_.vehicles[other].twin_class != model_.vehicles[vehicle].twin_class)
       return reshape_.swap_vehicles(vehicle, other);
   }
+  if (drawn(kDivideChance))
+    if (const int idle = choose_idle(); idle != kNone && idle != cuts[0].vehicle)
+      return reshape_.swap_tails(cuts[0], {idle, 0});
   if (drawn(kTailChance) && count(cuts) > 1) {
     if (cuts[0].vehicle == cuts[1].vehicle) return reshape_.reverse(cuts[0], cuts[1]);
-    return model_.clocked || random_.chance(0.5) ? reshape_.swap_tails(cuts[0], cuts[1]) : reshape_.cross(cuts[0], cuts[1]);
+    return model_.clocked || random_.chance(0.5) ? reshape_.swap_tails(cuts[0], cuts[1])
+                                                 : reshape_.cross(cuts[0], cuts[1]);
   }
   return true;
 }

@@ -1,8 +1,6 @@
 // One thread's search: rounds of ruin and recreate, each kept or undone by simulated annealing.
 #pragma once
 
-#include <optional>
-
 #include "search/pace.h"
 #include "search/recreate.h"
 #include "search/reshape.h"
@@ -14,8 +12,8 @@ struct Stage {
   double from, to;
   Cost hot, cold;
   bool pressing;  // Serving all mandatory tasks still seems possible, and comes before cost.
-  // The share of routes that may be overloaded at a price, if any may. Tight routes then trade visits more freely.
-  std::optional<double> overloaded;
+  // While routes may be overloaded at a price, tight ones trade visits more freely.
+  Cost overload_price = kInfinity;
 };
 
 class Annealer {
@@ -32,7 +30,6 @@ class Annealer {
   Random& random() { return random_; }
 
   std::int64_t rounds = 0;
-  Cost overload_price = 0;
   bool tiny = false;  // The part is so small that each round can afford to be exact.
 
  private:
@@ -52,7 +49,8 @@ class Annealer {
   Recreate recreate_;
   Reshape reshape_;
   bool has_optional_ = false;
-  int cursor_ = 0;  // Seeds are taken in the order of the scope's tasks, so that each round finds its data in the cache.
+  int cursor_ =
+      0;  // Seeds are taken in the order of the scope's tasks, so that each round finds its data in the cache.
   std::vector<std::int64_t> absences_;  // By task: the rounds in which it was tried and left out.
   std::vector<int> unsaved_;            // The routes that differ from the best.
   std::vector<char> is_unsaved_;

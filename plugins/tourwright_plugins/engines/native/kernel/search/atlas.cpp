@@ -1,13 +1,12 @@
 #include "search/atlas.h"
 
 #include "search/parallel.h"
-#include "search/tuning.h"
 
 namespace tourwright {
 namespace {
 
 // Enough for a ruin to reach several routes even where one route holds most of the stops nearby.
-TUNE(kNeighbours, 64);
+constexpr int kNeighbours = 64;
 // The leg to this neighbour sets the scale of the temperature.
 constexpr int kScaleNeighbour = 5;
 // Stops of pairs are a little closer if their other ends are. It tells apart the many pickups at one depot.
@@ -27,7 +26,7 @@ double jitter(int a, int b) { return 1e-25 * ((a * 2654435761u + b * 40503u) * 2
 
 // Keeps the closest of the stops found, and returns how far the farthest of those is.
 double trim(std::vector<std::pair<double, int>>& found) {
-  std::ranges::nth_element(found, found.begin() + int(kNeighbours) - 1);
+  std::ranges::nth_element(found, found.begin() + kNeighbours - 1);
   found.resize(kNeighbours);
   return found.back().first;
 }
@@ -164,15 +163,19 @@ void Atlas::describe(const Scope& part) {
   std::vector<const Vehicle*> starts;
   for (int index : part.vehicles) {
     const Vehicle& vehicle = model_.vehicles[index];
-    for (const Capacity& capacity : vehicle.capacities) room[capacity.resource] = std::max(room[capacity.resource], capacity.most);
-    const auto same_place = [&](const Vehicle* other) { return model_.stops[other->start].row == model_.stops[vehicle.start].row; };
+    for (const Capacity& capacity : vehicle.capacities)
+      room[capacity.resource] = std::max(room[capacity.resource], capacity.most);
+    const auto same_place = [&](const Vehicle* other) {
+      return model_.stops[other->start].row == model_.stops[vehicle.start].row;
+    };
     if (count(starts) < kMostStarts && std::ranges::none_of(starts, same_place)) starts.push_back(&vehicle);
   }
   for (int task : part.tasks) {
     const int first = model_.tasks[task].first_stops()[0], last = model_.tasks[task].last_stops()[0];
     Traits& traits = traits_[task];
     for (int resource = 0; resource < model_.resource_count; ++resource)
-      traits.size = std::max(traits.size, static_cast<float>(std::abs(model_.demand(first, resource))) / room[resource]);
+      traits.size =
+          std::max(traits.size, static_cast<float>(std::abs(model_.demand(first, resource))) / room[resource]);
     double nearest = kInfinity;
     for (const Vehicle* vehicle : starts) {
       const Leg out = model_.leg(*vehicle, vehicle->start, first), on = model_.leg(*vehicle, vehicle->start, last);

@@ -24,7 +24,8 @@ bool survives_audit(const Model& model, Solution& solution, Score score, Cost sc
     if (scheduled.schedule.empty() || !is_same_cost(scheduled.cost, cached.cost, route.linear)) return false;
   }
   const Score right = score_of(model, solution.scope(), rebuilt);
-  return used == count(solution.used()) && right.skipped == score.skipped && is_same_cost(right.cost, score.cost, scale);
+  return used == count(solution.used()) && right.skipped == score.skipped &&
+         is_same_cost(right.cost, score.cost, scale);
 }
 
 }  // namespace tourwright

@@ -5,11 +5,15 @@
 namespace tourwright {
 namespace {
 
-// Deliveries of locked pickups are inserted in this many random orders before the lock counts as undrivable.
+// Deliveries of locked pickups are inserted, and lagged routes timed, in this many random orders before a lock counts
+// as undrivable.
 constexpr int kLockAttempts = 200;
 constexpr double kLockBlink = 0.3;
 // A first plan is built even if the time is spent, where it takes no longer than this.
 constexpr double kGraceSeconds = 0.1;
+
+// Of many kinds of empty vehicle, this many are compared when a route is opened.
+constexpr int kOpeningsCompared = 12;
 
 Schedule schedule_of(const Itinerary& given) {
   Schedule schedule{given.times, {}, 0};
@@ -42,7 +46,8 @@ void FirstPlan::build(const Pace& pace) {
 }
 
 void FirstPlan::lay(int vehicle, bool may_open) {
-  const bool laid = (may_open && lay_given(vehicle, false, false)) || lay_given(vehicle, true, false) || lay_with_provider(vehicle);
+  const bool laid =
+      (may_open && lay_given(vehicle, false, false)) || lay_given(vehicle, true, false) || lay_with_provider(vehicle);
   if (!laid) throw Undrivable{vehicle};
   const Route& route = routes_[vehicle];
   for (int position = 1; position <= route.visits(); ++position) rider_of_[route.links[position].task] = vehicle;
@@ -59,7 +64,8 @@ bool FirstPlan::lay_given(int vehicle, bool locked_only, bool without_lags) {
     route.append(model_, stop);
     if (model_.task_at(stop).hold == Hold::kPickup) aboard.push_back(model_.stops[stop].task);
   }
-  for (int position = count(rules.prefix) + 1; position + 1 < count(given.stops) && !locked_only && !rules.closed; ++position) {
+  for (int position = count(rules.prefix) + 1; position + 1 < count(given.stops) && !locked_only && !rules.closed;
+       ++position) {
     const Stop& stop = model_.stops[given.stops[position]];
     if (stop.task == kNone || done[stop.task]) continue;
     const Task& task = model_.tasks[stop.task];
@@ -74,13 +80,16 @@ bool FirstPlan::lay_given(int vehicle, bool locked_only, bool without_lags) {
   for (int task : aboard)
     if (model_.tasks[task].hold == Hold::kPickup) route.awaited.push_back(task);
   const std::vector<Link> links = route.links;
-  route.erase_if(model_, [&](int position) { return std::ranges::count(aboard, links[position].task) > route.awaits(links[position].task); });
+  route.erase_if(model_, [&](int position) {
+    return std::ranges::count(aboard, links[position].task) > route.awaits(links[position].task);
+  });
   if (rules.closed && !route.awaited.empty()) return false;
 
   // The given times are the ones known to suit the other routes. Alone, they are kept only if they are cheaper.
   Route hinted = route;
   const bool hint_holds = solution_.evaluator().adopt(hinted, {}, schedule_of(given));
-  const bool holds = solution_.evaluator().evaluate(route, {}) || solution_.evaluator().evaluate(route, {}, Effort::kThorough);
+  const bool holds =
+      solution_.evaluator().evaluate(route, {}) || solution_.evaluator().evaluate(route, {}, Effort::kThorough);
   if (hint_holds && (!holds || model_.couples_times() || hinted.cost < route.cost)) route = hinted;
   return holds || hint_holds;
 }
@@ -111,16 +120,16 @@ void FirstPlan::couple_times() {
   if (retime_jointly(model_, part_.vehicles, {}, solution_.evaluator(), routes_, at_once)) return;
   // Other windows or other places for pauses may still do.
   solution_.load(part_, routes_);
-  int failed = kNone;
-  for (int pass = 0; pass < 2; ++pass) {
-    failed = kNone;
-    for (int vehicle : part_.vehicles) {
-      if (solution_.settle(vehicle)) solution_.commit();
-      else solution_.undo(), failed = vehicle;
-    }
+  for (int attempt = 0; attempt < kLockAttempts; ++attempt) {
+    if (solution_.gather(annealer_.random())) return solution_.commit(), solution_.store(routes_);
+    solution_.undo();
   }
-  if (failed != kNone) throw Undrivable{failed};
-  solution_.store(routes_);
+  const auto breaks_a_lag = [&](int vehicle) {
+    Route route = routes_[vehicle];
+    return !solution_.evaluator().adopt(route, solution_.surroundings(vehicle), routes_[vehicle].schedule);
+  };
+  const auto culprit = std::ranges::find_if(part_.vehicles, breaks_a_lag);
+  throw Undrivable{culprit == part_.vehicles.end() ? part_.vehicles[0] : *culprit};
 }
 
 void FirstPlan::complete_locks() {
@@ -132,7 +141,8 @@ void FirstPlan::complete_locks() {
       Recipe recipe;
       recipe.options.blink = attempt > 1 ? kLockBlink * annealer_.random().unit() : 0;
       std::vector<int> pool = solution_.route(vehicle).awaited;
-      (attempt == 0 || solution_.settle(vehicle)) && annealer_.recreate().run(pool, recipe) ? solution_.commit() : solution_.undo();
+      (attempt == 0 || solution_.settle(vehicle)) && annealer_.recreate().run(pool, recipe) ? solution_.commit()
+                                                                                            : solution_.undo();
     }
 }
 
@@ -147,14 +157,55 @@ void FirstPlan::insert_the_rest(const Pace& pace) {
   InsertOptions options;
   options.exhaustive = options.everywhere = annealer_.tiny;
   const double grace = seconds_now() + kGraceSeconds;
+  // The search finds it easier to give up optional tasks than to open routes for them, so at first all go in. But a
+  // given plan must never get worse.
+  const bool generous = solution_.used().empty();
   for (int task : pool) {
-    if (pace.is_over() && seconds_now() > grace) return;
-    const Task& rules = model_.tasks[task];
-    options.insist = rules.mandatory;
-    const Inserted inserted = annealer_.recreate().inserter().insert(task, rules.mandatory ? kInfinity : rules.penalty, options);
-    inserted == Inserted::kYes ? solution_.commit() : solution_.undo();
+    if (pace.is_over() && seconds_now() > grace) break;
+    insert(task, model_.tasks[task].mandatory || generous ? kInfinity : model_.tasks[task].penalty, options);
   }
-  if (!annealer_.tiny) mark_hopeless();
+  if (!annealer_.tiny && !pace.is_over()) mark_hopeless();
+  for (int task : pool)
+    if (generous) annealer_.recreate().drop_if_unprofitable(task), solution_.commit();
+}
+
+void FirstPlan::insert(int task, Cost ceiling, InsertOptions options) {
+  Inserter& inserter = annealer_.recreate().inserter();
+  options.insist = model_.tasks[task].mandatory;
+  const int used = count(solution_.used());
+  Inserted inserted = inserter.insert(task, ceiling, options);
+  if (inserted == Inserted::kYes && count(solution_.used()) > used && ceiling == kInfinity &&
+      count(solution_.twin_classes()) > 1) {
+    const int opened = solution_.vehicle_of(task);
+    solution_.undo();
+    const int thriftiest = thriftiest_idle(task, options);
+    inserted =
+        inserter.insert_into(task, thriftiest == kNone ? opened : thriftiest, options) ? Inserted::kYes : Inserted::kNo;
+  }
+  inserted == Inserted::kYes ? solution_.commit() : solution_.undo();
+}
+
+// The empty vehicle that serves the task most cheaply for the room that it has. Should the route stay small, the search
+// soon moves it to a smaller vehicle; it would seldom find the opposite move.
+int FirstPlan::thriftiest_idle(int task, const InsertOptions& options) {
+  std::pair<Cost, int> best{kInfinity, kNone};
+  const std::vector<int>& classes = solution_.twin_classes();
+  const int stop = model_.tasks[task].first_stops()[0];
+  for (int step = 0, tried = 0, first = annealer_.random().below(count(classes));
+       step < count(classes) && tried < kOpeningsCompared; ++step) {
+    const std::vector<int>& idle = solution_.idle(classes[(first + step) % classes.size()]);
+    if (idle.empty()) continue;
+    const int vehicle = idle.back();
+    double share = 0;
+    for (const Capacity& capacity : model_.vehicles[vehicle].capacities)
+      share = std::max(share, std::abs(model_.demand(stop, capacity.resource)) / (capacity.most + 1.0));
+    if (share == 0) return kNone;
+    ++tried;
+    if (annealer_.recreate().inserter().insert_into(task, vehicle, options))
+      best = std::min(best, {solution_.route_cost_change() * share, vehicle});
+    solution_.undo();
+  }
+  return best.second;
 }
 
 void FirstPlan::mark_hopeless() {
@@ -170,7 +221,8 @@ void FirstPlan::mark_hopeless() {
     route.refresh(model_);
   }
   for (int task : solution_.out())
-    atlas_.traits(task).hopeless = model_.tasks[task].needs.empty() && !annealer_.recreate().inserter().fits_alone(task, empty_routes);
+    atlas_.traits(task).hopeless =
+        model_.tasks[task].needs.empty() && !annealer_.recreate().inserter().fits_alone(task, empty_routes);
 }
 
 }  // namespace tourwright

@@ -21,8 +21,15 @@ struct Undrivable {
 class FirstPlan {
  public:
   // `given` is by vehicle, and has no stops where there is no route.
-  FirstPlan(const Model& model, Atlas& atlas, Annealer& annealer, const Scope& part, const std::vector<Itinerary>& given, Routes& routes)
-      : model_(model), atlas_(atlas), annealer_(annealer), solution_(annealer.solution()), part_(part), given_(given), routes_(routes) {}
+  FirstPlan(const Model& model, Atlas& atlas, Annealer& annealer, const Scope& part,
+            const std::vector<Itinerary>& given, Routes& routes)
+      : model_(model),
+        atlas_(atlas),
+        annealer_(annealer),
+        solution_(annealer.solution()),
+        part_(part),
+        given_(given),
+        routes_(routes) {}
 
   // Fills in the part's routes, or throws Undrivable. Once the pace is over, the tasks that are left stay out.
   void build(const Pace& pace);
@@ -34,6 +41,8 @@ class FirstPlan {
   void couple_times();
   void complete_locks();
   void insert_the_rest(const Pace& pace);
+  void insert(int task, Cost ceiling, InsertOptions options);
+  int thriftiest_idle(int task, const InsertOptions& options);
   void mark_hopeless();
 
   const Model& model_;

@@ -1,20 +1,18 @@
 #include "search/inserter.h"
 
 #include "search/audit.h"
-#include "search/tuning.h"
 
 namespace tourwright {
 namespace {
 
 // The routes of this many neighbours hold nearly every good placement.
-TUNE(kNearby, 20);
+constexpr int kNearby = 20;
 // With no more routes than this, finding the nearby ones costs more than scanning all.
-TUNE(kFewRoutes, 6);
+constexpr int kFewRoutes = 6;
 // Of many kinds of empty vehicle, each insertion tries a sample.
-TUNE(kIdleSample, 8);
+constexpr int kIdleSample = 8;
 // How many placements are evaluated in full: as a rule, when none of those worked, and in an exhaustive scan.
-TUNE(kShortlist, 4);
-constexpr int kLongShortlist = 24, kExhaustiveShortlist = 12;
+constexpr int kShortlist = 3, kLongShortlist = 24, kExhaustiveShortlist = 12;
 // Awaited deliveries have no scan, so they are evaluated in order of detour until this many have worked.
 constexpr int kDeliveriesCompared = 3;
 
@@ -27,7 +25,7 @@ Inserter::Inserter(const Model& model, const Atlas& atlas, Solution& solution, R
       random_(random),
       scanner_(model, solution, random, shortlist_),
       scanned_(model.vehicles.size() - Solution::kForeign),
-      nearby_(kNearby + 1) {}
+      nearby_(kNearby) {}
 
 void Inserter::begin(int task, Cost ceiling, const InsertOptions& options, int room) {
   task_ = task, options_ = &options, best_is_evaluated_ = false;
@@ -84,7 +82,7 @@ void Inserter::scan_nearby() {
       const std::span<const Neighbour> near = atlas_.neighbours(stop);
       // Listed first, since a branch on each neighbour would be mispredicted so often.
       int found = 0;
-      for (const Neighbour& neighbour : near.first(std::min<int>(kNearby, count(near)))) {
+      for (const Neighbour& neighbour : near.first(std::min(kNearby, count(near)))) {
         const int vehicle = nearby_[found] = solution_.vehicle_of(neighbour.task);
         found += std::exchange(scanned(vehicle), turn_) != turn_;
       }
@@ -119,7 +117,9 @@ void Inserter::evaluate_shortlist() {
     if (options_->pushing) around.vehicle_of = nullptr;
     trial_.copy_sequence(route);
     candidate.placement.apply(model_, trial_);
-    if (!solution_.evaluator().evaluate(trial_, around)) continue;
+    if (!solution_.evaluator().evaluate(trial_, around) &&
+        !(options_->stubborn && solution_.evaluator().evaluate(trial_, around, Effort::kThorough)))
+      continue;
     const Cost cost = solution_.evaluator().charge(trial_, around) - solution_.evaluator().charge(route, around);
     if (cost >= shortlist_.cost) continue;
     shortlist_.best = candidate.placement, shortlist_.cost = cost, best_is_evaluated_ = true;
@@ -134,12 +134,16 @@ Inserted Inserter::place_best() {
   solution_.assign(task_, vehicle);
   if (best_is_evaluated_) {
     solution_.replace(evaluated_);
-    return !options_->pushing || solution_.mend_lags(vehicle) ? Inserted::kYes : Inserted::kBroken;
+    const bool holds =
+        !options_->pushing || solution_.mend_lags(vehicle) || (options_->stubborn && solution_.gather(random_));
+    return holds ? Inserted::kYes : Inserted::kBroken;
   }
   [[maybe_unused]] const Cost before = solution_.evaluator().charge(solution_.route(vehicle), {});
   shortlist_.best.apply(model_, solution_.edit(vehicle));
   const bool holds = solution_.settle(vehicle);
-  TOURWRIGHT_AUDIT(holds && is_same_cost(before + shortlist_.cost, solution_.evaluator().charge(solution_.route(vehicle), {}), before + solution_.route(vehicle).linear));
+  TOURWRIGHT_AUDIT(holds &&
+                   is_same_cost(before + shortlist_.cost, solution_.evaluator().charge(solution_.route(vehicle), {}),
+                                before + solution_.route(vehicle).linear));
   return holds ? Inserted::kYes : Inserted::kBroken;
 }
 
@@ -152,7 +156,8 @@ bool Inserter::deliver(int task, const InsertOptions& options) {
       const Link& link = route.links[after];
       const Leg in = model_.leg(vehicle, link.stop, stop), out = model_.leg(vehicle, stop, route.links[after + 1].stop);
       if (!random_.chance(options.blink))
-        placements.push_back({in.cost + out.cost - link.leg.cost + model_.stops[stop].cost, {route.vehicle, stop, after}});
+        placements.push_back(
+            {in.cost + out.cost - link.leg.cost + model_.stops[stop].cost, {route.vehicle, stop, after}});
     }
   std::ranges::stable_sort(placements, {}, &std::pair<Cost, Placement>::first);
 
@@ -164,7 +169,8 @@ bool Inserter::deliver(int task, const InsertOptions& options) {
     std::erase(trial_.awaited, task);
     placement.apply(model_, trial_);
     if (!solution_.evaluator().evaluate(trial_, around)) continue;
-    if (const Cost cost = solution_.evaluator().charge(trial_, around); cost < least) least = cost, std::swap(trial_, evaluated_);
+    if (const Cost cost = solution_.evaluator().charge(trial_, around); cost < least)
+      least = cost, std::swap(trial_, evaluated_);
     if (--left == 0) break;
   }
   if (least < kInfinity) solution_.replace(evaluated_);

@@ -9,6 +9,7 @@ namespace tourwright {
 struct InsertOptions : ScanOptions {
   bool everywhere = false;  // Scan all routes, and not only those of the task's neighbours.
   bool insist = false;      // If those have no place, scan the rest, and evaluate more placements.
+  bool stubborn = false;    // Where a placement finds no times, look for them the slow way.
 };
 
 enum class Inserted {

@@ -2,8 +2,8 @@
 
 namespace tourwright {
 
-bool retime_jointly(const Model& model, const std::vector<int>& vehicles, const Surroundings& outside, Evaluator& evaluator, Routes& routes,
-                    const std::function<bool()>& out_of_time) {
+bool retime_jointly(const Model& model, const std::vector<int>& vehicles, const Surroundings& outside,
+                    Evaluator& evaluator, Routes& routes, const std::function<bool()>& out_of_time) {
   Timetable timetable(model);
   std::vector<std::pair<Route*, int>> firsts;
   std::vector<int> timed_as(2 * model.tasks.size(), kNone);
@@ -19,7 +19,7 @@ bool retime_jointly(const Model& model, const std::vector<int>& vehicles, const 
   for (const Lag& lag : model.lags)
     if (timed_as[lag.first] != kNone && timed_as[lag.second] != kNone)
       timetable.add_tie(timed_as[lag.first], timed_as[lag.second], lag.at_least);
-  timetable.add_makespan({});
+  timetable.add_makespan(outside.others, model.makespan_rate);
   if (!timetable.settle()) return false;
   timetable.descend(out_of_time);
   for (const auto& [route, first] : firsts) {

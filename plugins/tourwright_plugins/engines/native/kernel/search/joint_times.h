@@ -7,7 +7,7 @@ namespace tourwright {
 
 // Keeps each scheduled route's windows and places of pauses, and moves its times to the cheapest that keep all lags
 // between routes. Says whether there are any; if not, nothing is changed.
-bool retime_jointly(const Model& model, const std::vector<int>& vehicles, const Surroundings& outside, Evaluator& evaluator, Routes& routes,
-                    const std::function<bool()>& out_of_time);
+bool retime_jointly(const Model& model, const std::vector<int>& vehicles, const Surroundings& outside,
+                    Evaluator& evaluator, Routes& routes, const std::function<bool()>& out_of_time);
 
 }  // namespace tourwright

@@ -17,7 +17,9 @@ struct Control {
   std::atomic<int> skipped = kNone;
 };
 
-inline double seconds_now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
+inline double seconds_now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
 
 struct Pace {
   const Control* control = nullptr;
@@ -35,7 +37,8 @@ struct Pace {
     if (control->stopped.load(std::memory_order_relaxed) || now >= deadline) return 1;
     if (target == kInfinity) return rounds / most_rounds;
     const double wished = std::max(rounds / most_rounds, now >= target ? 1 : (now - began) / (target - began));
-    return std::max((now - began) / (deadline - began), least_rounds > 0 ? std::min(wished, rounds / least_rounds) : wished);
+    return std::max((now - began) / (deadline - began),
+                    least_rounds > 0 ? std::min(wished, rounds / least_rounds) : wished);
   }
 };
 

@@ -3,32 +3,44 @@
 #include "search/joint_times.h"
 #include "search/parallel.h"
 #include "search/regions.h"
-#include "search/tuning.h"
 
 namespace tourwright {
 namespace {
 
 // Up to this many tasks, every round is exact, so that the search ends at the optimum.
 constexpr int kTinyTasks = 8;
-// The first and last temperatures, in legs to a close neighbour. Windows make the landscape rougher.
-TUNE(kHot, 0.7);
-TUNE(kHotWithWindows, 2.0);
-TUNE(kOverloaded, 0.2);
-TUNE(kOverloadedUntil, 0.7);
-TUNE(kFirstPrice, 3);
-TUNE(kCooling, 30);
-// A tiny part is searched hot enough to cross any hill, in shares of its whole cost.
-constexpr double kTinyHeat = 0.1, kLeastHeat = 0.02;
-// Mandatory tasks that are still out by this progress are taken to be one too many, and cost decides which.
-TUNE(kPressingUntil, 0.5);
-// Threads meet this often: to draw new regions, or to go on from the best of their plans.
-TUNE(kStageSeconds, 0.02);
-TUNE(kStageRounds, 500);
-constexpr int kLeastStages = 10, kMostStages = 5000;
-TUNE(kChainMeetings, 20);
+// The first temperature, in legs to a close neighbour. Windows and pairs make the landscape rougher.
+constexpr double kHot = 1, kHotWhenClocked = 2.5;
+// Nearly all gain comes while it falls tenfold. A last quench only settles what is left of the noise.
+constexpr double kCooling = 10, kQuench = 5, kQuenchFrom = 0.9;
+// Where travel is nearly free, this share of a visit's cost sets the scale. A tiny part is searched hot enough to cross
+// any hill: at a share of its whole cost.
+constexpr double kLeastHeat = 0.02, kTinyHeat = 0.1;
+// Mandatory tasks that are still out by this progress are taken to be too many, and cost decides which stay out.
+constexpr double kPressingUntil = 0.5;
+
+// Overloading by a mean demand first costs this many mean visits. The price rises tenfold until overloads are to end,
+// and then so steeply that they do. What is left of them at the last is undone.
+constexpr double kFirstPrice = 2, kPriceRise = 10, kOverloadedUntil = 0.7, kLastPriceRise = 3e4, kRelievedAt = 0.85;
+// With more tasks, too few rounds reach each overloaded route to mend it well.
+constexpr int kMostOverloadedTasks = 4000;
+
+// Threads meet this often to draw new regions: seldom enough that copying the routes costs little.
+constexpr double kStageSeconds = 0.02, kStageRounds = 500;
+constexpr int kLeastStages = 20, kMostStages = 5000;
+// Threads that search the whole part go on from the best of their plans this many times.
+constexpr int kMeetings = 20;
 // A region needs this much to be worth a thread. Below it, each thread searches the whole part.
-TUNE(kRegionTasks, 100);
-TUNE(kRegionRoutes, 4);
+constexpr int kRegionTasks = 100, kRegionRoutes = 4;
+
+double cooling_at(double progress) {
+  return std::pow(kCooling, -progress) * std::pow(kQuench, -std::max(0.0, progress - kQuenchFrom) / (1 - kQuenchFrom));
+}
+
+double price_at(double progress) {
+  const double late = std::max(0.0, progress - kOverloadedUntil) / (kRelievedAt - kOverloadedUntil);
+  return kFirstPrice * std::pow(kPriceRise, progress / kOverloadedUntil) * std::pow(kLastPriceRise, late);
+}
 
 void copy_part(const Scope& part, const Routes& from, Routes& to) {
   for (int vehicle : part.vehicles) to[vehicle] = from[vehicle];
@@ -45,7 +57,6 @@ void PartSearch::reseed(std::uint64_t salt) {
   for (const std::unique_ptr<Worker>& worker : workers_) {
     worker->annealer.random() = Random(seeds.next());
     worker->annealer.rounds = 0;
-    worker->annealer.overload_price = kFirstPrice * cost_per_visit_;
     worker->annealer.tiny = count(part_.tasks) <= kTinyTasks;
   }
 }
@@ -66,48 +77,81 @@ void PartSearch::start(const Pace& pace) {
   }
   cost_per_visit_ = whole / visits;
   // Where travel is nearly free, other costs set the scale.
-  scale_ = std::max({scale_, kLeastHeat * variable / visits, count(part_.tasks) <= kTinyTasks ? kTinyHeat * whole : 0, 1e-12});
+  scale_ = std::max(
+      {scale_, kLeastHeat * variable / visits, count(part_.tasks) <= kTinyTasks ? kTinyHeat * whole : 0, 1e-12});
 }
 
 void PartSearch::improve(const Pace& pace, std::span<const std::unique_ptr<Worker>> workers) {
   if (part_.tasks.empty()) return;
   workers_ = workers;
   reseed(1);
-  for (const std::unique_ptr<Worker>& worker : workers_) copy_part(part_, space_.best, worker->current);
-  anneal(pace, 0, 1, model_.clocked ? kHotWithWindows : kHot);
-}
-
-void PartSearch::anneal(const Pace& pace, double from, double to, double heat) {
+  return_to_best();
   const double wished = std::min((pace.target - pace.began) / kStageSeconds, pace.most_rounds / kStageRounds);
-  const int stages = static_cast<int>(std::clamp<double>(wished * (to - from), kLeastStages, kMostStages));
-  const auto temperature = [&](int stage) { return scale_ * heat * std::pow(kCooling, -double(stage) / stages); };
+  const int stages = static_cast<int>(std::clamp<double>(wished, kLeastStages, kMostStages));
+  const Cost hot = scale_ * (model_.clocked ? kHotWhenClocked : kHot);
   bool pressing = true;
   for (int index = 0; index < stages && !pace.is_over(); ++index) {
-    Stage stage{from + (to - from) * index / stages, from + (to - from) * (index + 1) / stages, temperature(index),
-                      temperature(index + 1), index < kPressingUntil * stages, {}};
-    if (model_.may_overload && score_.skipped == 0 && !workers_[0]->annealer.tiny && kOverloaded >= 0)
-      stage.overloaded = kOverloaded * std::max(0.0, 1 - index / (kOverloadedUntil * stages));
-    if (pace.progress(workers_[0]->annealer.rounds) >= stage.to) continue;
-    if (std::exchange(pressing, stage.pressing) && !stage.pressing && score_.skipped > 0)
-      for (const std::unique_ptr<Worker>& worker : workers_) copy_part(part_, space_.best, worker->current);
-    const bool meeting = index * int(kChainMeetings) / stages != (index + 1) * int(kChainMeetings) / stages;
+    const double from = double(index) / stages, to = double(index + 1) / stages;
+    if (pace.progress(workers_[0]->annealer.rounds) >= to) continue;
+    Stage stage{from, to, hot * cooling_at(from), hot * cooling_at(to), from < kPressingUntil};
+    if (std::exchange(pressing, stage.pressing) && !stage.pressing && score_.skipped > 0) return_to_best();
+    const bool overloaded =
+        std::ranges::any_of(workers_, [&](const auto& worker) { return is_overloaded(worker->current); });
+    if (overloaded && from >= kRelievedAt) {
+      salvage(), return_to_best();
+    } else if (overloaded || (from < kOverloadedUntil && may_overload())) {
+      stage.overload_price = cost_per_visit_ * price_at(from);
+    }
+    const bool meeting = index * kMeetings / stages != (index + 1) * kMeetings / stages;
     suits_regions() ? run_regions(stage, pace) : run_chains(stage, pace, meeting);
+    if (meeting) salvage();
   }
+  salvage();
+}
+
+void PartSearch::return_to_best() {
+  for (const std::unique_ptr<Worker>& worker : workers_) copy_part(part_, space_.best, worker->current);
+}
+
+bool PartSearch::may_overload() const {
+  const int tasks = count(part_.tasks);
+  return model_.may_overload && score_.skipped == 0 && tasks > kTinyTasks && tasks <= kMostOverloadedTasks;
+}
+
+// Makes a sound plan of an overloaded one, so that a search that is stopped early has more to show than its first.
+void PartSearch::salvage() {
+  Worker& lead = *workers_[0];
+  if (!is_overloaded(lead.current)) return;
+  Solution& solution = lead.annealer.solution();
+  Ruin& ruin = lead.annealer.ruin();
+  solution.load(part_, lead.current);
+  ruin.clear();
+  for (int vehicle : part_.vehicles) ruin.lighten(vehicle);
+  Recipe recipe;
+  recipe.options.insist = true;
+  if (!ruin.settle() || !lead.annealer.recreate().run(ruin.pool(), recipe)) return solution.undo();
+  solution.commit();
+  solution.store(lead.best);
+  keep(lead.best);
 }
 
 bool PartSearch::suits_regions() const {
   const int threads = count(workers_);
   if (threads == 1 || model_.couples_times() || count(part_.tasks) < threads * kRegionTasks) return false;
-  return std::ranges::count_if(part_.vehicles, [&](int vehicle) { return !space_.best[vehicle].empty(); }) >= threads * kRegionRoutes;
+  return std::ranges::count_if(part_.vehicles, [&](int vehicle) { return !space_.best[vehicle].empty(); }) >=
+         threads * kRegionRoutes;
 }
 
 void PartSearch::run_regions(const Stage& stage, const Pace& pace) {
   Worker& lead = *workers_[0];
-  const std::vector<Scope> regions = divide(model_, space_.atlas, part_, lead.current, count(workers_), lead.annealer.random());
+  const std::vector<Scope> regions =
+      divide(model_, space_.atlas, part_, lead.current, count(workers_), lead.annealer.random());
   in_parallel(count(workers_), [&](int thread) {
-    if (!regions[thread].vehicles.empty()) workers_[thread]->annealer.run(regions[thread], lead.current, lead.best, stage, pace);
+    if (!regions[thread].vehicles.empty())
+      workers_[thread]->annealer.run(regions[thread], lead.current, lead.best, stage, pace);
   });
   keep(lead.best);
+  for (const std::unique_ptr<Worker>& worker : workers_.subspan(1)) copy_part(part_, lead.current, worker->current);
 }
 
 void PartSearch::run_chains(const Stage& stage, const Pace& pace, bool meeting) {
@@ -117,13 +161,18 @@ void PartSearch::run_chains(const Stage& stage, const Pace& pace, bool meeting) 
   });
   for (const std::unique_ptr<Worker>& worker : workers_) keep(worker->best);
   if (!meeting || count(workers_) == 1) return;
-  const auto ahead = std::ranges::min_element(workers_, {}, [&](const auto& worker) { return score_of(model_, part_, worker->current); });
+  const auto ahead = std::ranges::min_element(
+      workers_, {}, [&](const auto& worker) { return score_of(model_, part_, worker->current); });
   for (const std::unique_ptr<Worker>& worker : workers_)
     if (worker != *ahead) copy_part(part_, (*ahead)->current, worker->current);
 }
 
+bool PartSearch::is_overloaded(const Routes& routes) const {
+  return std::ranges::any_of(part_.vehicles, [&](int vehicle) { return routes[vehicle].overload > 0; });
+}
+
 void PartSearch::keep(const Routes& routes) {
-  if (std::ranges::any_of(part_.vehicles, [&](int vehicle) { return routes[vehicle].overload > 0; })) return;
+  if (is_overloaded(routes)) return;
   const Score score = score_of(model_, part_, routes);
   if (score >= score_) return;
   copy_part(part_, routes, space_.best);
@@ -135,6 +184,14 @@ void PartSearch::keep(const Routes& routes) {
 void PartSearch::finish(Worker& worker, const std::function<bool()>& out_of_time) {
   Solution& solution = worker.annealer.solution();
   solution.load(part_, space_.best);
+  // The first plan opens routes for optional tasks on trust, and a short search may have left one that does not pay.
+  const auto is_optional = [&](const Link& link) { return link.task == kNone || !model_.tasks[link.task].mandatory; };
+  for (int vehicle : std::vector(solution.used())) {
+    if (!std::ranges::all_of(solution.route(vehicle).links, is_optional) || !model_.vehicles[vehicle].prefix.empty())
+      continue;
+    worker.annealer.ruin().remove_route(vehicle);
+    solution.settle(vehicle) && solution.change() < Score{} ? solution.commit() : solution.undo();
+  }
   solution.polish(part_.vehicles, true, out_of_time);
   solution.commit();
   solution.store(space_.best);

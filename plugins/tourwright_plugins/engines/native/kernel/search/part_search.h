@@ -20,7 +20,9 @@ struct Workspace {
 // What one thread keeps from part to part.
 struct Worker {
   explicit Worker(const Workspace& space)
-      : annealer(space.model, space.atlas, 0), current(space.model.vehicles.size()), best(space.model.vehicles.size()) {}
+      : annealer(space.model, space.atlas, 0),
+        current(space.model.vehicles.size()),
+        best(space.model.vehicles.size()) {}
 
   Annealer annealer;
   Routes current, best;
@@ -38,12 +40,15 @@ class PartSearch {
   Score score() const { return score_; }
 
  private:
-  void anneal(const Pace& pace, double from, double to, double heat);
   void run_regions(const Stage& stage, const Pace& pace);
   void run_chains(const Stage& stage, const Pace& pace, bool meeting);
   void keep(const Routes& routes);
+  void return_to_best();
+  void salvage();
+  bool may_overload() const;
   void reseed(std::uint64_t salt);
   bool suits_regions() const;
+  bool is_overloaded(const Routes& routes) const;
 
   Workspace& space_;
   const Model& model_;

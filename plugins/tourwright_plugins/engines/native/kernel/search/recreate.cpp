@@ -1,14 +1,12 @@
 #include "search/recreate.h"
 
-#include "search/tuning.h"
-
 namespace tourwright {
 namespace {
 
 enum Sorting { kRandom, kLargest, kFarthest, kClosest, kNarrowest, kFirstOpen, kLastClose };
 
 // How often each order is used. The last three only where there are windows.
-constexpr std::array kSortings{kRandom,  kRandom,   kRandom,   kRandom,  kLargest,   kLargest,   kLargest,  kLargest,
+constexpr std::array kSortings{kRandom,   kRandom,   kRandom,  kRandom,    kLargest,   kLargest,   kLargest,  kLargest,
                                kFarthest, kFarthest, kClosest, kNarrowest, kNarrowest, kFirstOpen, kLastClose};
 constexpr int kSortingsWithoutWindows = 11;
 
@@ -17,13 +15,20 @@ constexpr int kSortingsWithoutWindows = 11;
 float Recreate::key(int task, int order) {
   const Traits& traits = atlas_.traits(task);
   switch (order) {
-    case kLargest: return -traits.size;
-    case kFarthest: return -traits.remoteness;
-    case kClosest: return traits.remoteness;
-    case kNarrowest: return traits.close - traits.open;
-    case kFirstOpen: return traits.open;
-    case kLastClose: return -traits.close;
-    default: return 0;
+    case kLargest:
+      return -traits.size;
+    case kFarthest:
+      return -traits.remoteness;
+    case kClosest:
+      return traits.remoteness;
+    case kNarrowest:
+      return traits.close - traits.open;
+    case kFirstOpen:
+      return traits.open;
+    case kLastClose:
+      return -traits.close;
+    default:
+      return 0;
   }
 }
 
@@ -56,6 +61,7 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
   if (may_skip > 0) budget = kInfinity;
 
   InsertOptions options = recipe.options;
+  if (recipe.escorts && !escort(pool, options)) return false;
   for (int index = 0, firsts = count(pool); index < count(pool); ++index) {
     const int task = pool[index];
     const Task& rules = model_.tasks[task];
@@ -68,12 +74,15 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
       continue;
     }
     options.pushing = false;
-    if (recipe.favoured != kNone && solution_.route(recipe.favoured).empty() && inserter_.insert_into(task, recipe.favoured, options))
+    if (recipe.favoured != kNone && solution_.route(recipe.favoured).empty() &&
+        inserter_.insert_into(task, recipe.favoured, options))
       continue;
     options.pushing = recipe.options.pushing;
     options.insist = recipe.options.insist && rules.mandatory;
-    const Cost left = budget < kInfinity ? budget - solution_.route_cost_change() - solution_.overload_cost_change() : kInfinity;
-    const Cost worth = rules.mandatory || recipe.generosity == kInfinity ? kInfinity : rules.penalty * recipe.generosity;
+    const Cost left =
+        budget < kInfinity ? budget - solution_.route_cost_change() - solution_.overload_cost_change() : kInfinity;
+    const Cost worth =
+        rules.mandatory || recipe.generosity == kInfinity ? kInfinity : rules.penalty * recipe.generosity;
     const Inserted inserted = inserter_.insert(task, std::min(left, worth), options);
     if (inserted == Inserted::kBroken) return false;
     if (inserted == Inserted::kYes) continue;
@@ -91,6 +100,26 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
   return true;
 }
 
+bool Recreate::escort(std::vector<int>& pool, InsertOptions options) {
+  const auto is_free = [&](int task) { return model_.tasks[task].hold == Hold::kNothing; };
+  for (int dependent : pool)
+    for (int provider : pool) {
+      const std::vector<int>&needs = model_.tasks[dependent].needs, &provides = model_.tasks[provider].provides;
+      if (needs.empty()) break;
+      if (dependent == provider || !is_free(dependent) || !is_free(provider) ||
+          std::ranges::find_first_of(needs, provides) == needs.end())
+        continue;
+      solution_.evaluator().company().escorted = &model_.tasks[dependent];
+      const Inserted inserted = inserter_.insert(dependent, kInfinity, options);
+      solution_.evaluator().company().escorted = nullptr;
+      if (inserted != Inserted::kYes) return inserted == Inserted::kNo;
+      std::erase_if(pool, [&](int task) { return task == dependent || task == provider; });
+      options.pushing = false;
+      return inserter_.insert_into(provider, solution_.vehicle_of(dependent), options);
+    }
+  return true;
+}
+
 void Recreate::drop_if_unprofitable(int task) {
   const Task& rules = model_.tasks[task];
   const int vehicle = solution_.vehicle_of(task);
@@ -100,7 +129,8 @@ void Recreate::drop_if_unprofitable(int task) {
   trial_.copy_sequence(route);
   trial_.erase_if(model_, [&](int position) { return route.links[position].task == task; });
   if (!solution_.evaluator().evaluate(trial_, around)) return;
-  if (solution_.evaluator().charge(route, around) <= solution_.evaluator().charge(trial_, around) + rules.penalty) return;
+  if (solution_.evaluator().charge(route, around) <= solution_.evaluator().charge(trial_, around) + rules.penalty)
+    return;
   solution_.assign(task, Solution::kOut);
   solution_.replace(trial_);
 }

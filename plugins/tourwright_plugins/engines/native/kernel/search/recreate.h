@@ -14,6 +14,7 @@ struct Recipe {
   double generosity = 1;
   int favoured = kNone;  // An empty vehicle that takes the first task it can, at any cost.
   bool absent_first = false;
+  bool escorts = false;  // A task that needs another goes in first, and a provider follows it into its route.
 };
 
 class Recreate {
@@ -29,6 +30,7 @@ class Recreate {
 
  private:
   void sort(std::vector<int>& pool, const Recipe& recipe);
+  bool escort(std::vector<int>& pool, InsertOptions options);
   float key(int task, int order);
 
   const Model& model_;

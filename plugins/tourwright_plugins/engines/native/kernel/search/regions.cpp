@@ -13,8 +13,10 @@ class Divider {
 
   // Orders the routes from one random stop towards another, and parts them where the visits are in proportion.
   void split(std::span<int> vehicles, int first_region, int regions) {
-    if (regions == 1 || vehicles.size() < 2) return regions_[first_region].vehicles.assign(vehicles.begin(), vehicles.end());
-    const int one = random_.below(count(vehicles)), other = (one + 1 + random_.below(count(vehicles) - 1)) % count(vehicles);
+    if (regions == 1 || vehicles.size() < 2)
+      return regions_[first_region].vehicles.assign(vehicles.begin(), vehicles.end());
+    const int one = random_.below(count(vehicles)),
+              other = (one + 1 + random_.below(count(vehicles) - 1)) % count(vehicles);
     const int here = some_stop(vehicles[one]), there = some_stop(vehicles[other]);
     const Vehicle& driver = model_.vehicles[vehicles[0]];
     std::vector<std::pair<double, int>> sides;
@@ -32,7 +34,8 @@ class Divider {
     for (int index = 0; index < count(sides); ++index) vehicles[index] = sides[index].second;
     const int half = regions / 2;
     int border = 0;
-    for (int left = visits * half / regions; border + 1 < count(vehicles) && left > 0;) left -= routes_[vehicles[border++]].visits();
+    for (int left = visits * half / regions; border + 1 < count(vehicles) && left > 0;)
+      left -= routes_[vehicles[border++]].visits();
     split(vehicles.first(border), first_region, half);
     split(vehicles.subspan(border), first_region + half, regions - half);
   }
@@ -49,7 +52,8 @@ class Divider {
 
 }  // namespace
 
-std::vector<Scope> divide(const Model& model, const Atlas& atlas, const Scope& part, const Routes& routes, int regions, Random& random) {
+std::vector<Scope> divide(const Model& model, const Atlas& atlas, const Scope& part, const Routes& routes, int regions,
+                          Random& random) {
   std::vector<Scope> found(regions);
   std::vector<int> used, idle;
   for (int vehicle : part.vehicles) (routes[vehicle].empty() ? idle : used).push_back(vehicle);
@@ -59,7 +63,8 @@ std::vector<Scope> divide(const Model& model, const Atlas& atlas, const Scope& p
   for (int region = 0; region < regions; ++region) {
     found[region].max_active = count(found[region].vehicles);
     for (int vehicle : found[region].vehicles)
-      for (int position = 1; position <= routes[vehicle].visits(); ++position) region_of[routes[vehicle].links[position].task] = region;
+      for (int position = 1; position <= routes[vehicle].visits(); ++position)
+        region_of[routes[vehicle].links[position].task] = region;
   }
   random.shuffle(idle);
   std::ranges::stable_sort(idle, {}, [&](int vehicle) { return model.vehicles[vehicle].twin_class; });

@@ -8,6 +8,7 @@
 namespace tourwright {
 
 // Each call draws other borders. The regions have about equally many visits, and share out the empty vehicles.
-std::vector<Scope> divide(const Model& model, const Atlas& atlas, const Scope& part, const Routes& routes, int regions, Random& random);
+std::vector<Scope> divide(const Model& model, const Atlas& atlas, const Scope& part, const Routes& routes, int regions,
+                          Random& random);
 
 }  // namespace tourwright

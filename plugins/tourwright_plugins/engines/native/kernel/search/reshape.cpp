@@ -12,10 +12,12 @@ constexpr int kRefitsTried = 4;
 bool Reshape::is_clean(Cut cut) const {
   const Route& route = solution_.route(cut.vehicle);
   const Vehicle& vehicle = model_.vehicles[cut.vehicle];
-  if (vehicle.closed || cut.after < count(vehicle.prefix) || cut.after > route.visits() || !route.awaited.empty()) return false;
+  if (vehicle.closed || cut.after < count(vehicle.prefix) || cut.after > route.visits() || !route.awaited.empty())
+    return false;
   int aboard = 0;
   for (int position = 1; position <= cut.after; ++position)
-    if (model_.tasks[route.links[position].task].is_pair()) aboard += model_.stops[route.links[position].stop].is_pickup ? 1 : -1;
+    if (model_.tasks[route.links[position].task].is_pair())
+      aboard += model_.stops[route.links[position].stop].is_pickup ? 1 : -1;
   return aboard == 0;
 }
 
@@ -31,7 +33,8 @@ bool Reshape::copy(const Route& from, int first, int last, int step, Route& to) 
 void Reshape::adopt(Route& route) {
   solution_.edit(route.vehicle).copy_sequence(route);
   for (int position = 1; position <= route.visits(); ++position)
-    if (solution_.vehicle_of(route.links[position].task) != route.vehicle) solution_.assign(route.links[position].task, route.vehicle);
+    if (solution_.vehicle_of(route.links[position].task) != route.vehicle)
+      solution_.assign(route.links[position].task, route.vehicle);
 }
 
 bool Reshape::exchange(Cut a, Cut b, bool backwards) {
@@ -46,15 +49,18 @@ bool Reshape::exchange(Cut a, Cut b, bool backwards) {
                        copy(one, a.after + 1, one.visits(), 1, second_));
   if (!copied) return false;
   adopt(first_), adopt(second_);
-  return solution_.settle(a.vehicle) && solution_.settle(b.vehicle) && count(solution_.used()) <= solution_.scope().max_active;
+  return solution_.settle(a.vehicle) && solution_.settle(b.vehicle) &&
+         count(solution_.used()) <= solution_.scope().max_active;
 }
 
 bool Reshape::reverse(Cut a, Cut b) {
   const Route& route = solution_.route(a.vehicle);
   const auto [before, last] = std::minmax(a.after, b.after);
-  if (before < count(model_.vehicles[a.vehicle].prefix) || last > route.visits() || !route.awaited.empty()) return false;
+  if (before < count(model_.vehicles[a.vehicle].prefix) || last > route.visits() || !route.awaited.empty())
+    return false;
   first_.reset(model_, a.vehicle);
-  if (!copy(route, 1, before, 1, first_) || !copy(route, last, before + 1, -1, first_) || !copy(route, last + 1, route.visits(), 1, first_))
+  if (!copy(route, 1, before, 1, first_) || !copy(route, last, before + 1, -1, first_) ||
+      !copy(route, last + 1, route.visits(), 1, first_))
     return false;
   adopt(first_);
   return solution_.settle(a.vehicle);
@@ -69,7 +75,8 @@ void Reshape::refit(int vehicle, Random& random) {
   around.ignored = {&vehicle, 1};
   Cost least = solution_.evaluator().charge(route, around);
   bool found = false;
-  for (int step = 0, tried = 0, first = random.below(count(classes)); step < count(classes) && tried < kRefitsTried; ++step) {
+  for (int step = 0, tried = 0, first = random.below(count(classes)); step < count(classes) && tried < kRefitsTried;
+       ++step) {
     const int twin_class = classes[(first + step) % classes.size()];
     if (twin_class == rules.twin_class || solution_.idle(twin_class).empty()) continue;
     const int other = solution_.idle(twin_class).back();
@@ -77,10 +84,12 @@ void Reshape::refit(int vehicle, Random& random) {
     ++tried;
     first_.reset(model_, other);
     if (!copy(route, 1, route.visits(), 1, first_) || !solution_.evaluator().evaluate(first_, around)) continue;
-    if (const Cost cost = solution_.evaluator().charge(first_, around); cost < least) least = cost, found = true, std::swap(first_, second_);
+    if (const Cost cost = solution_.evaluator().charge(first_, around); cost < least)
+      least = cost, found = true, std::swap(first_, second_);
   }
   if (!found) return;
-  for (int position = 1; position <= route.visits(); ++position) solution_.assign(route.links[position].task, second_.vehicle);
+  for (int position = 1; position <= route.visits(); ++position)
+    solution_.assign(route.links[position].task, second_.vehicle);
   solution_.edit(vehicle).reset(model_, vehicle);
   solution_.settle(vehicle);
   solution_.replace(second_);

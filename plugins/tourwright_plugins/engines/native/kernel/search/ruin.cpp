@@ -1,35 +1,36 @@
 #include "search/ruin.h"
 
-#include "search/tuning.h"
-
 namespace tourwright {
 namespace {
 
-// The mean count of visits removed, and the longest string.
-TUNE(kMeanRemoved, 10);
-TUNE(kLongestString, 10);
-// A split string spares a run of visits in its middle, which grows by one with this chance each time.
-TUNE(kSplitChance, 0.5);
-TUNE(kSparedGrowth, 0.9);
-// At most this many tasks that were out are tried again in one round.
-TUNE(kMostRecalled, 10);
+// The mean count of visits removed, and the longest string, as in the paper. More took longer and gained nothing.
+constexpr double kMeanRemoved = 10, kLongestString = 10;
+// A single string nearly always goes back as it was.
+constexpr int kLeastStrings = 2;
+// A split string spares a run of visits in its middle, which grows by one with this chance each time. So it often
+// reaches both ends of a route, where routes meet near their depot.
+constexpr double kSplitChance = 0.5, kSparedGrowth = 0.97;
+// At most this many tasks that were out are tried again in one round: about as many as are removed.
+constexpr int kMostRecalled = 10;
 // A task that fits no vehicle alone might still fit beside others, so it is tried now and then.
 constexpr double kHopelessChance = 0.02;
-// A lag holds two tasks in place against each other, so they are often removed together.
-constexpr double kPartnerChance = 0.5;
+// A lag or a requirement holds two tasks in place against each other, so they are often removed together.
+constexpr double kPartnerChance = 0.3;
+constexpr int kProvidersCompared = 16;
 
 }  // namespace
 
-void Ruin::remove_strings(int seed, double scale) {
+void Ruin::remove_strings(int seed) {
   clear();
   const int routes = std::max(1, count(solution_.used()));
   const int served = count(solution_.scope().tasks) - count(solution_.out());
   const double longest = std::clamp<double>(double(served) / routes, 1, kLongestString);
-  const int strings = 1 + static_cast<int>(random_.unit() * std::max(1.0, 4 * scale * kMeanRemoved / (1 + longest) - 1));
+  const int strings = std::max<int>(kLeastStrings, 1 + random_.unit() * (4 * kMeanRemoved / (1 + longest) - 1));
 
   const Task& task = model_.tasks[seed];
   int recalls = kMostRecalled;
-  for (const Neighbour& neighbour : atlas_.neighbours(random_.pick(random_.chance(0.5) ? task.first_stops() : task.last_stops()))) {
+  for (const Neighbour& neighbour :
+       atlas_.neighbours(random_.pick(random_.chance(0.5) ? task.first_stops() : task.last_stops()))) {
     const int vehicle = solution_.vehicle_of(neighbour.task);
     if (vehicle == Solution::kOut && recalls > 0) {
       const int before = count(pool_);
@@ -46,7 +47,7 @@ void Ruin::remove_strings(int seed, double scale) {
     if (std::ranges::count_if(cuts_, same_route) * routes < strings)
       remove_string(vehicle, neighbour, 1 + static_cast<int>(random_.unit() * longest));
   }
-  if (!model_.lags.empty()) remove_partners();
+  if (!model_.lags.empty() || !model_.providers.empty()) remove_partners();
 }
 
 void Ruin::remove_string(int vehicle, const Neighbour& around, int length) {
@@ -79,16 +80,48 @@ void Ruin::remove_route(int vehicle) {
   solution_.sweep(vehicle);
 }
 
+void Ruin::lighten(int vehicle) {
+  const Route& route = solution_.route(vehicle);
+  while (route.overload > 0 && route.visits() > count(model_.vehicles[vehicle].prefix)) {
+    release(route.links[route.visits()].task);
+    solution_.sweep(vehicle);
+    solution_.edit(vehicle).refresh(model_);
+  }
+}
+
 void Ruin::remove_partners() {
   for (int index = 0, pooled = count(pool_); index < pooled; ++index) {
     const int task = pool_[index];
-    if (model_.tasks[task].lags.empty() || !random_.chance(kPartnerChance)) continue;
-    const Lag& lag = model_.lags[random_.pick(model_.tasks[task].lags)];
-    const int partner = (lag.first / 2 == task ? lag.second : lag.first) / 2, vehicle = solution_.vehicle_of(partner);
-    if (vehicle < 0 || model_.tasks[partner].hold == Hold::kAll) continue;
-    release(partner);
-    solution_.sweep(vehicle);
+    const Task& rules = model_.tasks[task];
+    if (!rules.lags.empty() && random_.chance(kPartnerChance)) {
+      const Lag& lag = model_.lags[random_.pick(rules.lags)];
+      take((lag.first / 2 == task ? lag.second : lag.first) / 2);
+    }
+    if (!rules.needs.empty() && random_.chance(kPartnerChance)) remove_provider(task);
   }
+}
+
+// The closest of a few, since a far one seldom fits.
+void Ruin::remove_provider(int dependent) {
+  const std::vector<int>& providers = model_.providers[random_.pick(model_.tasks[dependent].needs)];
+  const Vehicle& driver = model_.vehicles[solution_.scope().vehicles[0]];
+  std::pair<double, int> closest{kInfinity, kNone};
+  for (int draw = 0; draw < std::min(kProvidersCompared, count(providers)); ++draw) {
+    const int provider = random_.pick(providers);
+    if (solution_.vehicle_of(provider) == Solution::kForeign) continue;
+    const double apart =
+        atlas_.separation(driver, model_.tasks[dependent].first_stops()[0], model_.tasks[provider].first_stops()[0]);
+    closest = std::min(closest, {apart, provider});
+  }
+  if (closest.second != kNone) take(closest.second);
+}
+
+void Ruin::take(int task) {
+  const int vehicle = solution_.vehicle_of(task);
+  if (vehicle == Solution::kOut) recall(task);
+  if (vehicle < 0 || model_.tasks[task].hold == Hold::kAll) return;
+  release(task);
+  solution_.sweep(vehicle);
 }
 
 void Ruin::release(int task) {

@@ -17,8 +17,10 @@ class Ruin {
   Ruin(const Model& model, const Atlas& atlas, Solution& solution, Random& random)
       : model_(model), atlas_(atlas), solution_(solution), random_(random) {}
 
-  // Starts a round around a task. `scale` multiplies the usual count of visits removed.
-  void remove_strings(int seed, double scale);
+  // Starts a round around a task.
+  void remove_strings(int seed);
+  // Takes visits out of a route, from its end, until it is not overloaded.
+  void lighten(int vehicle);
   void remove_route(int vehicle);
   void clear() { pool_.clear(), cuts_.clear(); }
   // Evaluates the ruined routes, and says whether they still keep every rule.
@@ -31,6 +33,8 @@ class Ruin {
  private:
   void remove_string(int vehicle, const Neighbour& around, int length);
   void remove_partners();
+  void remove_provider(int dependent);
+  void take(int task);
   void release(int task);
   void recall(int task);
 

@@ -1,12 +1,10 @@
 #include "search/scanner.h"
 
-#include "search/tuning.h"
-
 namespace tourwright {
 namespace {
 
 // A guess takes this share of each cost that rescheduling may or may not avoid.
-TUNE(kGuessedShare, 0.5);
+constexpr double kGuessedShare = 0.5;
 // A guess looks this far ahead for the lateness that a placement causes.
 constexpr int kPushedStops = 8;
 
@@ -78,8 +76,10 @@ class Scanner::Visit {
     const int first = count(vehicle_.prefix), last = route.visits();
     if (!model_.clocked) return {first, last};
     const Timing* timing = route.timing.data();
-    const int too_early = count_while(timing + 1, last + 1, [&](const Timing& next) { return next.latest < window.open + stay; });
-    const int in_time = count_while(timing, last + 1, [&](const Timing& here) { return here.leaving.ready <= window.close; });
+    const int too_early =
+        count_while(timing + 1, last + 1, [&](const Timing& next) { return next.latest < window.open + stay; });
+    const int in_time =
+        count_while(timing, last + 1, [&](const Timing& here) { return here.leaving.ready <= window.close; });
     return {std::max(first, too_early), in_time - 1};
   }
 
@@ -91,7 +91,9 @@ class Scanner::Visit {
 
  private:
   Hop hop_in(const Link& link) const { return inward_ ? inward_[link.row] : profile_.hop(link.row, stop.column); }
-  Hop hop_out(const Link& link) const { return outward_ ? outward_[link.next_column] : profile_.hop(stop.row, link.next_column); }
+  Hop hop_out(const Link& link) const {
+    return outward_ ? outward_[link.next_column] : profile_.hop(stop.row, link.next_column);
+  }
   Cost least(Hop hop) const { return per_meter_ * hop.meters + per_second_ * hop.seconds - rounding_; }
 
   const Model& model_;
@@ -108,7 +110,8 @@ void Scanner::scan(int task, const Route& route, const ScanOptions& options) {
   if (task_->typed && !solution_.evaluator().company().may_join(route, *task_)) return;
 
   opening_ = 0;
-  if (route.empty()) opening_ = vehicle_->used_if_empty ? vehicle_->fixed_cost : route.linear + route.surcharge + route.peak_cost;
+  if (route.empty())
+    opening_ = vehicle_->used_if_empty ? vehicle_->fixed_cost : route.linear + route.surcharge + route.peak_cost;
   spare_waiting_ = 0;
   if (!route.schedule.empty()) {
     spare_waiting_ = route.schedule.span() - route.extent.span;
@@ -116,7 +119,8 @@ void Scanner::scan(int task, const Route& route, const ScanOptions& options) {
       if (pause.after != kNone && pause.after <= route.visits()) spare_waiting_ -= pause.length;
     spare_waiting_ = std::max<Time>(0, spare_waiting_);
   }
-  leeway_ = options.exhaustive ? kInfinity : vehicle_->span.rate * (route.extent.span - route.extent.busy + spare_waiting_);
+  leeway_ =
+      options.exhaustive ? kInfinity : vehicle_->span.rate * (route.extent.span - route.extent.busy + spare_waiting_);
 
   if (!task_->is_pair()) {
     for (int stop : task_->first_stops()) {
@@ -177,7 +181,8 @@ void Scanner::scan_pair(const Visit& pickup, const Visit& delivery) {
     const Cost reached = base + pickup.least_in(link) - link.leg.cost;
     if (after >= first_drop && reached + direct.cost + delivery.least_out(link) < limit())
       try_direct_ride(pickup, delivery, after, base, direct);
-    if (reached + pickup.least_out(link) + cheapest_drop_[after + 1] < limit()) scan_rides(pickup, delivery, after, base);
+    if (reached + pickup.least_out(link) + cheapest_drop_[after + 1] < limit())
+      scan_rides(pickup, delivery, after, base);
   }
 }
 
@@ -231,16 +236,19 @@ void Scanner::scan_rides(const Visit& pickup, const Visit& delivery, int after, 
     clock.pass(link.stay);
     if (clock.busy - boarded > longest_ride_) return;
     if (!vehicle_->by_totals && !may_carry(model_, route, pickup.index, after, position)) return;
-    if (order != Order::kAny) ahead += order == Order::kStack ? pair_change(position) : std::min(0, pair_change(position));
+    if (order != Order::kAny)
+      ahead += order == Order::kStack ? pair_change(position) : std::min(0, pair_change(position));
     if (ahead < 0) return;
     if (ahead == 0 && base + drops_[position] < limit())
-      finish_pair(delivery, {route.vehicle, pickup.index, after, delivery.index, position}, lifted, clock, delivery.in(link), boarded);
+      finish_pair(delivery, {route.vehicle, pickup.index, after, delivery.index, position}, lifted, clock,
+                  delivery.in(link), boarded);
     clock.pass(link.leg.time());
   }
 }
 
 // `clock` is on leaving the stop before the delivery, and `boarded` is its busy time at the pickup.
-void Scanner::finish_pair(const Visit& delivery, Placement placement, Outcome outcome, Clock clock, const Leg& in, Time boarded) {
+void Scanner::finish_pair(const Visit& delivery, Placement placement, Outcome outcome, Clock clock, const Leg& in,
+                          Time boarded) {
   const Link& link = route_->links[placement.second_after];
   const Leg out = delivery.out(link);
   outcome.detour += in.cost + out.cost - link.leg.cost;
@@ -256,15 +264,18 @@ void Scanner::finish_pair(const Visit& delivery, Placement placement, Outcome ou
 
 // The visit's own soft window, at the time that the route's schedule passes by, and the lateness that it pushes onto
 // the stops after it.
-void Scanner::guess_soft_cost(const Visit& visit, int after, Time earliest, const Leg& in, const Leg& out, Outcome& outcome) const {
+void Scanner::guess_soft_cost(const Visit& visit, int after, Time earliest, const Leg& in, const Leg& out,
+                              Outcome& outcome) const {
   const Route& route = *route_;
-  const Time latest = std::max(earliest, std::min(visit.window.close, route.timing[after + 1].latest - out.time() - visit.stay));
+  const Time latest =
+      std::max(earliest, std::min(visit.window.close, route.timing[after + 1].latest - out.time() - visit.stay));
   const Cost least = visit.stop.late_cost(earliest) + visit.stop.early_cost(latest);
   outcome.soft_bound += least;
   outcome.soft_guess += least;
   if (route.schedule.empty() || route.empty()) return;
   const std::vector<Time>& times = route.schedule.times;
-  const Time passing = after == 0 ? times[1] - out.time() - visit.stay : times[after] + route.links[after].stay + in.time();
+  const Time passing =
+      after == 0 ? times[1] - out.time() - visit.stay : times[after] + route.links[after].stay + in.time();
   const Time start = std::clamp(passing, earliest, latest);
   const Time push = std::max<Time>(0, start + visit.stay + out.time() - times[after + 1]);
   Cost likely = visit.stop.cost_at(start) - least;
@@ -290,7 +301,8 @@ void Scanner::offer_unsure(const Placement& placement, const Outcome& outcome, C
   const Route& route = *route_;
   const Time longer = std::max<Time>(0, outcome.extent.span - route.extent.span);
   const Cost absorbed = vehicle_->span.rate * std::min(longer, spare_waiting_);
-  Candidate candidate{placement, relaxed + outcome.soft_bound - absorbed, relaxed + outcome.soft_guess - kGuessedShare * absorbed};
+  Candidate candidate{placement, relaxed + outcome.soft_bound - absorbed,
+                      relaxed + outcome.soft_guess - kGuessedShare * absorbed};
   if (route.empty()) {
     for (const Pause& pause : vehicle_->pauses) candidate.guess += kGuessedShare * vehicle_->span.rate * pause.duration;
   } else if (model_.makespan_rate > 0 && !route.schedule.empty()) {
@@ -300,7 +312,8 @@ void Scanner::offer_unsure(const Placement& placement, const Outcome& outcome, C
     candidate.guess += kGuessedShare * model_.makespan_rate * std::max<Time>(0, longer - slack);
   }
   if (options_->exhaustive) candidate.bound = -kInfinity;
-  if (candidate.bound >= shortlist_.cost || (shortlist_.is_full() && candidate.guess >= shortlist_.unsure.back().guess)) return;
+  if (candidate.bound >= shortlist_.cost || (shortlist_.is_full() && candidate.guess >= shortlist_.unsure.back().guess))
+    return;
   if (random_.chance(options_->blink)) return;
   if (!vehicle_->pauses.empty() && !route.pause_table.admits(model_, route, placement)) return;
   if (task_->typed && !solution_.evaluator().company().keeps_types(route, &placement)) return;

@@ -36,8 +36,10 @@ class Scanner {
   void scan_pair(const Visit& pickup, const Visit& delivery);
   void try_direct_ride(const Visit& pickup, const Visit& delivery, int after, Cost base, const Leg& direct);
   void scan_rides(const Visit& pickup, const Visit& delivery, int after, Cost base);
-  void finish_pair(const Visit& delivery, Placement placement, Outcome outcome, Clock clock, const Leg& in, Time boarded);
-  void guess_soft_cost(const Visit& visit, int after, Time earliest, const Leg& in, const Leg& out, Outcome& outcome) const;
+  void finish_pair(const Visit& delivery, Placement placement, Outcome outcome, Clock clock, const Leg& in,
+                   Time boarded);
+  void guess_soft_cost(const Visit& visit, int after, Time earliest, const Leg& in, const Leg& out,
+                       Outcome& outcome) const;
   void offer(const Placement& placement, const Outcome& outcome);
   void offer_unsure(const Placement& placement, const Outcome& outcome, Cost relaxed);
   int pairs_aboard(int position) const;
@@ -55,7 +57,7 @@ class Scanner {
   const Vehicle* vehicle_ = nullptr;
   bool exact_ = false;
   Cost opening_ = 0;
-  Cost leeway_ = 0;        // How far below its detour a placement's cost can be, by using up waiting.
+  Cost leeway_ = 0;         // How far below its detour a placement's cost can be, by using up waiting.
   Time spare_waiting_ = 0;  // In the route's schedule, beyond what its windows force.
   Time longest_ride_ = kNever;
   std::vector<Cost> drops_, cheapest_drop_;  // A delivery's detour at each position, and the least from there on.

@@ -16,6 +16,20 @@ void delist(std::vector<int>& list, std::vector<int>& slots, int item) {
   list.pop_back();
 }
 
+// Stronger than the usual rates, which are some tens an hour.
+constexpr double kGatherPull = 1;
+
+// Any time, but often one that a route is now at or that bounds one of its pauses.
+Time telling_moment(const Model& model, const Route& route, Random& random) {
+  const std::vector<Pause>& pauses = model.vehicles[route.vehicle].pauses;
+  if (!pauses.empty() && random.chance(0.5)) {
+    const Pause& pause = pauses[random.below(count(pauses))];
+    return random.chance(0.5) ? pause.earliest : pause.latest + pause.duration;
+  }
+  return random.chance(0.5) ? route.schedule.times[random.below(route.size())]
+                            : static_cast<Time>(random.unit() * model.horizon);
+}
+
 Score price_of_skipping(const Task& task) { return {task.mandatory, task.penalty}; }
 
 }  // namespace
@@ -183,23 +197,37 @@ bool Solution::mend_lags(int vehicle) {
   for (int position = 1; position <= route.visits(); ++position)
     for (int index : model_.tasks[route.links[position].task].lags) {
       const Lag& lag = model_.lags[index];
-      const int first = vehicle_of_[lag.first / 2], second = vehicle_of_[lag.second / 2], other = first == vehicle ? second : first;
+      const int first = vehicle_of_[lag.first / 2], second = vehicle_of_[lag.second / 2],
+                other = first == vehicle ? second : first;
       if (other < 0 || std::max(started_[lag.first], started_[lag.second]) == kNever) continue;
       broken |= started_[lag.second] - started_[lag.first] < lag.at_least;
       if (std::ranges::count(together, other) == 0) together.push_back(other);
     }
   if (!broken) return true;
   for (int other : together) edit(other);
-  if (!retime_jointly(model_, together, {&vehicle_of_, &started_, {}, together}, evaluator_, routes_, [] { return true; })) return false;
+  if (!retime_jointly(model_, together, {&vehicle_of_, &started_, {}, together}, evaluator_, routes_,
+                      [] { return true; }))
+    return false;
   for (int other : together) publish(other);
   measure_fleet();
   return true;
 }
 
-bool Solution::gather_around(Time moment) {
+bool Solution::gather(Random& random) {
+  std::vector<int> order;
   for (int vehicle : scope_->vehicles)
-    if (!routes_[vehicle].schedule.empty() && !evaluator_.evaluate(edit(vehicle), {.others = {moment, moment}})) return false;
-  if (!retime_jointly(model_, scope_->vehicles, {}, evaluator_, routes_, [] { return false; })) return false;
+    if (!routes_[vehicle].schedule.empty()) order.push_back(vehicle);
+  if (order.empty()) return false;
+  random.shuffle(order);
+  const Time moment = telling_moment(model_, routes_[order[0]], random);
+  Surroundings around{&vehicle_of_, &started_, {moment, moment}, order, random.chance(0.5) ? kGatherPull : 0};
+  for (int vehicle : order) {
+    around.ignored = around.ignored.subspan(1);
+    if (!evaluator_.evaluate(edit(vehicle), around) && !evaluator_.evaluate(edit(vehicle), {.others = around.others}))
+      return false;
+    publish(vehicle);
+  }
+  if (!retime_jointly(model_, order, {}, evaluator_, routes_, [] { return false; })) return false;
   for (int vehicle : scope_->vehicles) publish(vehicle);
   measure_fleet();
   return true;
@@ -213,7 +241,8 @@ Cost Solution::route_cost_change() const {
 
 Cost Solution::overload_cost_change() const {
   double sum = 0;
-  for (int index = 0; index < count(touched_); ++index) sum += routes_[touched_[index]].overload - backups_[index].overload;
+  for (int index = 0; index < count(touched_); ++index)
+    sum += routes_[touched_[index]].overload - backups_[index].overload;
   return sum == 0 ? 0 : sum * evaluator_.overload_price;
 }
 

@@ -4,6 +4,7 @@
 #include <compare>
 #include <vector>
 
+#include "model/random.h"
 #include "route/evaluator.h"
 
 namespace tourwright {
@@ -61,9 +62,9 @@ class Solution {
 
   // Moves the times of a route and of those that it has lags with, until all hold. If that fails, undo the round.
   bool mend_lags(int vehicle);
-  // Times all routes anew, as close to one moment as each can be, and then together. No change to a single route could
-  // move the whole fleet's day like this. If it fails, the round must be undone.
-  bool gather_around(Time moment);
+  // Times all routes anew, in a random order and close to a random moment, and then together. No change to a single
+  // route could move the whole fleet's day like this. If it fails, the round must be undone.
+  bool gather(Random& random);
 
   const std::vector<int>& touched() const { return touched_; }
   // Each task that this round has moved, once, with where it was.

@@ -22,18 +22,22 @@ class Solver {
   Solver(const Model& model, const std::vector<Itinerary>& first_plan, const Budget& budget, Control& control)
       : budget_(budget),
         parts_(independent_parts(model)),
-        space_{model, std::vector<Itinerary>(model.vehicles.size()), Atlas(model), Routes(model.vehicles.size()), control, budget.seed} {
+        space_{model,        std::vector<Itinerary>(model.vehicles.size()),
+               Atlas(model), Routes(model.vehicles.size()),
+               control,      budget.seed} {
     for (const Itinerary& given : first_plan) space_.given[given.vehicle] = given;
     for (int thread = 0; thread < budget.threads; ++thread) workers_.push_back(std::make_unique<Worker>(space_));
     for (const Scope& part : parts_) searches_.emplace_back(space_, part, workers_), tasks_ += count(part.tasks);
-    deadline_ = budget.deadline - std::min(kFinishShare * std::max(0.0, budget.deadline - seconds_now()), kFinishSecondsPerTask * tasks_);
+    deadline_ = budget.deadline -
+                std::min(kFinishShare * std::max(0.0, budget.deadline - seconds_now()), kFinishSecondsPerTask * tasks_);
   }
 
   const Routes& run() {
     const double began = seconds_now();
     start();
     improve(began);
-    const double last_call = std::max(space_.control.stopped ? 0 : budget_.deadline, seconds_now() + kFinishGraceSeconds);
+    const double last_call =
+        std::max(space_.control.stopped ? 0 : budget_.deadline, seconds_now() + kFinishGraceSeconds);
     for (PartSearch& search : searches_) search.finish(*workers_[0], [&] { return seconds_now() > last_call; });
     return space_.best;
   }
@@ -44,7 +48,8 @@ class Solver {
     Score score;
     for (const Task& task : space_.model.tasks) score = score + Score{task.mandatory, task.penalty};
     for (const Scope& part : parts_)
-      for (int task : part.tasks) score = score - Score{space_.model.tasks[task].mandatory, space_.model.tasks[task].penalty};
+      for (int task : part.tasks)
+        score = score - Score{space_.model.tasks[task].mandatory, space_.model.tasks[task].penalty};
     for (PartSearch& search : searches_) {
       search.start({.control = &space_.control, .deadline = budget_.deadline});
       score = score + search.score();
@@ -56,7 +61,8 @@ class Solver {
   void improve(double began) {
     const double target = budget_.thorough ? deadline_ : std::min(deadline_, began + kFastSecondsPerTask * tasks_);
     int next = 0, left = tasks_;
-    for (; next < count(parts_) && count(parts_[next].tasks) * budget_.threads > left; left -= count(parts_[next++].tasks))
+    for (; next < count(parts_) && count(parts_[next].tasks) * budget_.threads > left;
+         left -= count(parts_[next++].tasks))
       searches_[next].improve(pace_of(parts_[next], double(count(parts_[next].tasks)) / left, target), workers_);
 
     std::vector<std::vector<int>> lanes(budget_.threads);
@@ -69,7 +75,8 @@ class Solver {
     in_parallel(budget_.threads, [&](int thread) {
       for (int part : lanes[thread]) {
         const int size = count(parts_[part].tasks);
-        searches_[part].improve(pace_of(parts_[part], double(size) / loads[thread], target), Workers(workers_).subspan(thread, 1));
+        searches_[part].improve(pace_of(parts_[part], double(size) / loads[thread], target),
+                                Workers(workers_).subspan(thread, 1));
         loads[thread] -= size;
       }
     });
@@ -102,7 +109,8 @@ class Solver {
 
 }  // namespace
 
-std::vector<Itinerary> solve(const Model& model, const std::vector<Itinerary>& first_plan, const Budget& budget, Control& control) {
+std::vector<Itinerary> solve(const Model& model, const std::vector<Itinerary>& first_plan, const Budget& budget,
+                             Control& control) {
   std::vector<Itinerary> plan;
   Solver solver(model, first_plan, budget, control);
   for (const Route& route : solver.run()) {

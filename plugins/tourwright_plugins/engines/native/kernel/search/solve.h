@@ -15,6 +15,7 @@ struct Budget {
 };
 
 // Returns the driven routes in the vehicles' order, or throws Undrivable.
-std::vector<Itinerary> solve(const Model& model, const std::vector<Itinerary>& first_plan, const Budget& budget, Control& control);
+std::vector<Itinerary> solve(const Model& model, const std::vector<Itinerary>& first_plan, const Budget& budget,
+                             Control& control);
 
 }  // namespace tourwright

@@ -8,15 +8,22 @@
 namespace tourwright {
 namespace {
 
-// Each event pays this share of the least real rate for being later, over the count of events: ties go to earlier times.
+// Each event pays this share of the least real rate for being later, over the count of events: ties go to earlier
+// times.
 constexpr double kTieBreakShare = 1e-4;
+// But no less than this share of the greatest rate, or rounding would pass for gain.
+constexpr double kRoundingShare = 1e-11;
 constexpr Time kStepRatio = 4;
+// Far more than a descent takes. It ends one that rounding has sent in circles.
+constexpr int kMostShifts = 2000;
 
 }  // namespace
 
-double Timetable::least_rate() const {
-  double least = 1;
-  const auto note = [&](double rate) { least = rate > 0 ? std::min(least, rate) : least; };
+double Timetable::tie_break() const {
+  double least = 1, greatest = 0;
+  const auto note = [&](double rate) {
+    if (rate > 0) least = std::min(least, rate), greatest = std::max(greatest, rate);
+  };
   const auto note_all = [&](const std::vector<Hinge>& hinges) {
     for (const Hinge& hinge : hinges) note(hinge.rate);
   };
@@ -25,12 +32,16 @@ double Timetable::least_rate() const {
     if (event.stop) note_all(event.stop->early), note_all(event.stop->late);
   }
   for (const Span& span : spans_) note(span.total->rate), note_all(span.total->hinges), note_all(span.total->squares);
-  return least;
+  return std::max(kTieBreakShare * least / count(events_), kRoundingShare * greatest);
 }
 
 void Timetable::descend(const std::function<bool()>& out_of_time) {
-  const double tie_break = kTieBreakShare * least_rate() / count(events_);
-  const auto improve = [&](Time step) { return !out_of_time() && (shift(-step, tie_break) || shift(step, tie_break)); };
+  const double lateness = tie_break();
+  int shifts = 0;
+  const auto improve = [&](Time step) {
+    return ++shifts < kMostShifts && step < kUnreachable && !out_of_time() &&
+           (shift(-step, lateness) || shift(step, lateness));
+  };
   Time step = 1;
   while (improve(step)) step *= kStepRatio;
   while ((step /= kStepRatio) > 0)
@@ -39,14 +50,14 @@ void Timetable::descend(const std::function<bool()>& out_of_time) {
 }
 
 // Moves the set of events that gains most by `step`, and says whether there is one.
-bool Timetable::shift(Time step, double tie_break) {
+bool Timetable::shift(Time step, double lateness) {
   const int size = count(events_);
   gains_.resize(size);
   cut_.reset(size);
   for (int index = 0; index < size; ++index) {
     const Event& event = events_[index];
     const Time time = times_[index], moved = time + step;
-    gains_[index] = -(event.rate + tie_break) * step;
+    gains_[index] = -(event.rate + lateness) * step;
     if (event.stop) gains_[index] -= event.stop->cost_at(moved) - event.stop->cost_at(time);
     if (moved < event.bounds.open || moved > event.bounds.close) gains_[index] = -kInfinity;
   }
@@ -63,7 +74,7 @@ bool Timetable::shift(Time step, double tie_break) {
     gains_[span.start] += total.rate * step + end_alone;
     cut_.link(span.start, span.end, std::max(0.0, start_alone + end_alone));
   }
-  const Cost noise = tie_break * std::abs(step) / 4;
+  const Cost noise = lateness * std::abs(step) / 4;
   if (cut_.choose(gains_, noise / size) <= noise) return false;
   for (int index = 0; index < size; ++index) times_[index] += cut_.is_chosen(index) ? step : 0;
   return true;

@@ -16,11 +16,12 @@ int Drafts::make(const Route& route, const TimeRules& rules, Beam beam) {
   span_rate_ = span.slope(route.extent.span);
   if (span_rate_ == 0 && !span.is_linear()) span_rate_ = kLeastSpanRate;
   offset_ = span.cost(route.extent.span) - span_rate_ * (route.extent.span + model_.horizon);
-  if (model_.makespan_rate > 0)
-    offset_ += model_.makespan_rate * (rules.others.start < kNever ? rules.others.length() : -model_.horizon);
+  if (rules_->makespan_rate > 0)
+    offset_ += rules_->makespan_rate * (rules.others.start < kNever ? rules.others.length() : -model_.horizon);
   stretch_count_ = 0;
   if (span.most < model_.horizon) limits_[stretch_count_++] = {kNever, whole(span.most)};
-  if (!vehicle_->frequencies.empty()) limits_[stretch_count_++] = vehicle_->frequencies[0];
+  for (const Frequency& frequency : vehicle_->frequencies)
+    if (stretch_count_ < kStretches) limits_[stretch_count_++] = frequency;
   plan_last_pauses();
   measure_room();
 
@@ -90,7 +91,8 @@ void Drafts::pause(Passage passage, Time length) {
     }
     if (stretch.worked > limit.gap) return;
     latest = std::min(latest, stretch.began_by + limit.gap);
-    driven = std::min({driven, passage.driven[index] + limit.gap - stretch.worked, latest - passage.leaving - passage.paused});
+    driven = std::min(
+        {driven, passage.driven[index] + limit.gap - stretch.worked, latest - passage.leaving - passage.paused});
     passage.driven[index] = driven = std::max(driven, passage.driven[index]);
     stretch = {};
   }
@@ -107,7 +109,8 @@ void Drafts::pause(Passage passage, Time length) {
 void Drafts::arrive(const Passage& passage) {
   const Link& link = route_->links[position_];
   const Window& bounds = rules_->bounds[position_];
-  const Time earliest = std::max(std::max(passage.leaving + leg_.seconds + passage.paused, passage.free) + leg_.delay, bounds.open);
+  const Time earliest =
+      std::max(std::max(passage.leaving + leg_.seconds + passage.paused, passage.free) + leg_.delay, bounds.open);
   Time latest = std::min(bounds.close, free_by_[passage.taken] - link.stay);
   Stretches stretches = passage.stretches;
   for (int index = 0; index < stretch_count_ && position_ > 0; ++index) {
@@ -133,7 +136,8 @@ void Drafts::arrive(const Passage& passage) {
     const Time close = std::min(latest, window.close);
     label.curve.not_after(close);
     for (int index = 0; index < stretch_count_; ++index)
-      label.stretches[index] = {stretches[index].worked, std::min(stretches[index].began_by, close - stretches[index].worked)};
+      label.stretches[index] = {stretches[index].worked,
+                                std::min(stretches[index].began_by, close - stretches[index].worked)};
     keep_last_label();
   }
 }
@@ -143,18 +147,19 @@ void Drafts::add_costs(const Stop& stop, Curve& curve) const {
   for (const Hinge& hinge : stop.early) curve.add_early(whole(hinge.at), hinge.rate);
   if (position_ == 0) {
     curve.add_early(model_.horizon, span_rate_);
-    curve.add_early(std::min(rules_->others.start, model_.horizon), model_.makespan_rate);
+    curve.add_early(std::min(rules_->others.start, model_.horizon), rules_->makespan_rate);
   }
   for (const Hinge& hinge : stop.late) curve.add_late(whole(hinge.at), hinge.rate);
   if (position_ == route_->size() - 1) {
     curve.add_late(0, span_rate_);
-    curve.add_late(std::max<Time>(rules_->others.end, 0), model_.makespan_rate);
+    curve.add_late(std::max<Time>(rules_->others.end, 0), rules_->makespan_rate);
   }
 }
 
 bool Drafts::beats(const Label& a, const Label& b) const {
   for (int index = 0; index < stretch_count_; ++index)
-    if (a.stretches[index].worked > b.stretches[index].worked || a.stretches[index].began_by < b.stretches[index].began_by)
+    if (a.stretches[index].worked > b.stretches[index].worked ||
+        a.stretches[index].began_by < b.stretches[index].began_by)
       return false;
   return a.curve.covers(b.curve);
 }

@@ -32,8 +32,8 @@ class Drafts {
   bool overflowed() const { return overflowed_; }
 
  private:
-  // The span's limit and the tightest frequency are followed.
-  static constexpr int kStretches = 2;
+  // The span's limit and the tightest frequencies are followed, this many in all.
+  static constexpr int kStretches = 3;
 
   // The time since the route's start, or since the last pause that was long enough.
   struct Stretch {

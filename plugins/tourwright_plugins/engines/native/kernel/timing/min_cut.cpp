@@ -64,7 +64,8 @@ void MinCut::drain(int source) {
       continue;
     }
     int& edge = untried_[node];
-    while (edge != kNone && (edges_[edge].room <= noise_ || depth_[edges_[edge].to] != depth_[node] + 1)) edge = edges_[edge].next;
+    while (edge != kNone && (edges_[edge].room <= noise_ || depth_[edges_[edge].to] != depth_[node] + 1))
+      edge = edges_[edge].next;
     if (edge != kNone) {
       path_.push_back(edge);
     } else if (path_.empty()) {

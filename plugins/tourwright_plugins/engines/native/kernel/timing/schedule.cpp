@@ -12,7 +12,8 @@ bool is_drivable(const Model& model, const Route& route, const TimeRules& rules,
     for (paused = 0; next < count(schedule.pauses) && schedule.pauses[next].after == after; ++next) {
       const TakenPause& taken = schedule.pauses[next];
       const Pause& pause = vehicle.pauses[next];
-      if (taken.start < std::max(free, pause.earliest) || taken.start > pause.latest || taken.length < pause.duration) return false;
+      if (taken.start < std::max(free, pause.earliest) || taken.start > pause.latest || taken.length < pause.duration)
+        return false;
       free = taken.end(), paused += taken.length;
     }
     return true;
@@ -37,7 +38,8 @@ bool keeps_ties(const Vehicle& vehicle, const TimeRules& rules, const Schedule& 
   for (const Frequency& frequency : vehicle.frequencies) {
     Time rested = schedule.times.front();
     for (const TakenPause& pause : schedule.pauses) {
-      if (pause.after == kNone || pause.after == count(schedule.times) - 1 || pause.length < frequency.duration) continue;
+      if (pause.after == kNone || pause.after == count(schedule.times) - 1 || pause.length < frequency.duration)
+        continue;
       if (pause.start - rested > frequency.gap) return false;
       rested = pause.end();
     }
@@ -50,7 +52,8 @@ Cost price(const Model& model, const Route& route, const TimeRules& rules, Sched
   schedule.cost = model.vehicles[route.vehicle].span.cost(schedule.span());
   for (int position = 0; position < route.size(); ++position)
     schedule.cost += model.stops[route.links[position].stop].cost_at(schedule.times[position]);
-  return schedule.cost + model.makespan_rate * rules.others.with(schedule.times.front(), schedule.times.back()).length();
+  return schedule.cost +
+         rules.makespan_rate * rules.others.with(schedule.times.front(), schedule.times.back()).length();
 }
 
 }  // namespace tourwright

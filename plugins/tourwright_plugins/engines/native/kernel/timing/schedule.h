@@ -34,7 +34,9 @@ struct Gap {
 // From the first driven route's start to the last one's end.
 struct Makespan {
   Time start = kNever, end = -kNever;
-  Makespan with(Time other_start, Time other_end) const { return {std::min(start, other_start), std::max(end, other_end)}; }
+  Makespan with(Time other_start, Time other_end) const {
+    return {std::min(start, other_start), std::max(end, other_end)};
+  }
   Time length() const { return std::max<Time>(0, end - start); }
 };
 
@@ -43,6 +45,7 @@ struct TimeRules {
   std::vector<Window> bounds;  // By position.
   std::vector<Gap> gaps;       // Between positions.
   Makespan others;
+  double makespan_rate = 0;
 };
 
 // Whether a schedule keeps every rule on times. It trusts nothing but the schedule's sizes.

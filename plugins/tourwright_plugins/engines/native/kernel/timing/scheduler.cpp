@@ -46,7 +46,8 @@ void Scheduler::try_drafts(Beam beam, int tries) {
     if (best_cost_ < kInfinity) {
       // A thorough search also looks at drafts that tie, for their earlier times.
       const Cost margin = kSameCost * (1 + best_cost_);
-      if (drafts_.bound(draft) > best_cost_ + (thorough_ ? margin : -margin) || (thorough_ && (*out_of_time_)())) return;
+      if (drafts_.bound(draft) > best_cost_ + (thorough_ ? margin : -margin) || (thorough_ && (*out_of_time_)()))
+        return;
     }
     drafts_.write(draft, draft_, driven_);
     try_draft();
@@ -88,7 +89,7 @@ void Scheduler::try_other_splits() {
 bool Scheduler::try_timetable(const std::vector<Time>* driven) {
   timetable_.clear();
   timetable_.add_route(*route_, *rules_, draft_, driven);
-  timetable_.add_makespan(rules_->others);
+  timetable_.add_makespan(rules_->others, rules_->makespan_rate);
   tried_cost_ = kInfinity;
   if (!timetable_.settle()) return false;
   if (thorough_) timetable_.descend(*out_of_time_);

@@ -13,7 +13,8 @@ int Timetable::add_event(Window bounds, Time time, const Stop* stop) {
   return count(events_) - 1;
 }
 
-int Timetable::add_route(const Route& route, const TimeRules& rules, const Schedule& schedule, const std::vector<Time>* driven) {
+int Timetable::add_route(const Route& route, const TimeRules& rules, const Schedule& schedule,
+                         const std::vector<Time>* driven) {
   const Vehicle& vehicle = model_.vehicles[route.vehicle];
   const int first = count(events_), last = route.size() - 1;
   for (int position = 0; position <= last; ++position) {
@@ -21,7 +22,8 @@ int Timetable::add_route(const Route& route, const TimeRules& rules, const Sched
     const Time time = schedule.times[position];
     const Window& window = *std::ranges::lower_bound(stop.windows, time, {}, &Window::close);
     const Window& bounds = rules.bounds[position];
-    add_event({std::max(window.open, bounds.open), std::min(window.close, bounds.close)}, time, stop.is_soft() ? &stop : nullptr);
+    add_event({std::max(window.open, bounds.open), std::min(window.close, bounds.close)}, time,
+              stop.is_soft() ? &stop : nullptr);
   }
 
   // Each pause has two events, its start and its end.
@@ -69,7 +71,8 @@ void Timetable::add_outline(const Route& route, const TimeRules& rules) {
   const int first = count(events_);
   for (int position = 0; position < route.size(); ++position) {
     const int event = add_event(rules.bounds[position], 0);
-    if (position > 0) gaps_.push_back({event - 1, event, route.links[position - 1].stay + route.links[position - 1].leg.time()});
+    if (position > 0)
+      gaps_.push_back({event - 1, event, route.links[position - 1].stay + route.links[position - 1].leg.time()});
   }
   add_ties(first, route, rules);
 }
@@ -80,14 +83,14 @@ void Timetable::add_ties(int first, const Route& route, const TimeRules& rules) 
   if (most < model_.horizon) add_tie(first + route.size() - 1, first, -static_cast<Time>(most));
 }
 
-void Timetable::add_makespan(Makespan others) {
-  if (model_.makespan_rate == 0 || spans_.empty()) return;
+void Timetable::add_makespan(Makespan others, double rate) {
+  if (rate == 0 || spans_.empty()) return;
   Makespan all = others;
   for (const Span& span : spans_) all = all.with(times_[span.start], times_[span.end]);
   const int start = add_event({0, std::min(others.start, model_.horizon)}, all.start);
   const int end = add_event({std::max<Time>(others.end, 0), model_.horizon}, all.end);
-  events_[start].rate = -model_.makespan_rate;
-  events_[end].rate = model_.makespan_rate;
+  events_[start].rate = -rate;
+  events_[end].rate = rate;
   for (const Span& span : spans_) {
     gaps_.push_back({start, span.start, 0});
     gaps_.push_back({span.end, end, 0});

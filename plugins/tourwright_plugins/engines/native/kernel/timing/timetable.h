@@ -19,12 +19,13 @@ class Timetable {
   // Adds a route with the choices of `schedule`, whose times are the ones to stay near, and returns the event of its
   // start. The stops' events follow in order. Pauses keep their lengths unless `driven` is given: then each may
   // stretch, and has that much of its leg's travel before it.
-  int add_route(const Route& route, const TimeRules& rules, const Schedule& schedule, const std::vector<Time>* driven = nullptr);
+  int add_route(const Route& route, const TimeRules& rules, const Schedule& schedule,
+                const std::vector<Time>* driven = nullptr);
   // Adds a route with no pauses and no holes between windows. If this has no times, no choices have.
   void add_outline(const Route& route, const TimeRules& rules);
   void add_tie(int from, int to, Time least) { gaps_.push_back({from, to, least}), ++ties_; }
   // Charges for the makespan of the routes added so far and of `others`.
-  void add_makespan(Makespan others);
+  void add_makespan(Makespan others, double rate);
 
   bool has_times();
   // Finds times that keep all bounds and gaps, near the given ones, or says that there are none.
@@ -50,8 +51,8 @@ class Timetable {
   bool raise(std::vector<Time>& times) const;
   void lower(std::vector<Time>& times) const;
   Cost cost(const std::vector<Time>& times) const;
-  double least_rate() const;
-  bool shift(Time step, double tie_break);
+  double tie_break() const;
+  bool shift(Time step, double lateness);
 
   const Model& model_;
   std::vector<Event> events_;

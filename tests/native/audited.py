@@ -1,0 +1,38 @@
+"""Solves a spread of requests on the kernel in a given folder. `test_audit.py` runs this under the sanitizers."""
+
+import sys
+
+from benchmarks.generate import generate
+from benchmarks.generate.rules import RULES
+from tests.build import solve_raw
+from tests.properties import claims
+from tests.properties.extremes import with_an_extreme
+from tests.properties.mixes import mix, relaxations
+from tourwright_plugins.engines import native
+
+NATIVE = {"engine": "native", "rounds": 120}
+
+
+def mixes(count):
+    for seed in range(count):
+        claims.sound(mix(seed, shipments=3 + seed % 4 * 5, vehicles=2 + seed % 3), **NATIVE)
+        claims.sound_or_refused(with_an_extreme(mix(seed, shipments=3, vehicles=2), seed), **NATIVE)
+    for seed in range(count // 3):
+        asked = claims.replanned(mix(seed, shipments=10, vehicles=2), relaxations(seed), breaks=True, **NATIVE)
+        claims.sound(asked, **NATIVE)
+
+
+def large_requests():
+    """Large enough for regions on two threads, and for travel that is computed and not tabled."""
+    for shipments, rules in [(250, ["loads"]), (250, ["windows", "pairs", "loads"]), (120, RULES), (1600, ["loads"])]:
+        response = solve_raw(generate(shipments, rules).request, engine="native", rounds=300, threads=2)
+        assert response.metrics.aggregated_route_metrics.performed_shipment_count > 0.9 * shipments
+
+
+if __name__ == "__main__":
+    native.__path__.insert(0, sys.argv[1])
+    from tourwright_plugins.engines.native import _kernel
+
+    mixes(int(sys.argv[2]))
+    large_requests()
+    print("audited", _kernel.__file__)
