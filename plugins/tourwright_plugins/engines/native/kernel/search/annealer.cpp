@@ -15,6 +15,8 @@ constexpr double kEverywhereChance = 0.1;
 constexpr double kAbsentSeedChance = 0.3, kInsistChance = 0.1;
 // Optional tasks go in at a loss: half the time at up to `kGenerosity` times their penalty, and otherwise at any cost.
 constexpr double kGenerousChance = 0.15, kGenerosity = 3;
+// Of those that start from one: ruining a vehicle that it is allowed on too; and of these, clearing that vehicle.
+constexpr double kMakeRoomChance = 0.3, kClearChance = 0.3;
 // Lags may move other routes, or a provider follows its dependent. Such rounds are dearer, and fail more often.
 constexpr double kPushChance = 0.25, kEscortChance = 0.3;
 // Whole routes are changed. Only swaps of tails are kept often enough to be worth more than a few rounds in a hundred.
@@ -26,6 +28,12 @@ constexpr int kMostGathered = 500;
 // A tiny part can afford the slow ways far more often.
 constexpr double kTinyGatherChance = 0.15, kTinyPolishChance = 0.15, kStubbornChance = 0.3, kTinyReshaping = 4;
 
+// A task that is hard to place may push out this many more easy ones, while the plan is no further behind the best.
+constexpr int kSpareSkips = 1;
+// So many of the tasks that are out are looked through for a mandatory one.
+constexpr int kAbsentSearched = 100;
+// After failing this often it is stuck, and may push out more.
+constexpr int kStuckAbsences = 300, kStuckSpareSkips = 4;
 // Emptying a longer route takes many rounds' time and seldom works, so it is tried less often in proportion.
 constexpr int kLongestEmptied = 30;
 // Reading the clock costs a few percent of a quick round.
@@ -60,7 +68,7 @@ void Annealer::run(const Scope& scope, Routes& current, Routes& best, const Stag
       const Cost threshold = -temperature * std::log(1 - random_.unit());
       const bool pressing = stage.pressing && score.skipped > 0;
       Score change;
-      if (!try_round(threshold, pressing) || !accepts(change = solution_.change(), threshold, pressing)) {
+      if (!try_round(threshold, stage, score.skipped) || !accepts(change = solution_.change(), threshold, pressing)) {
         solution_.undo();
         continue;
       }
@@ -85,18 +93,24 @@ void Annealer::save_best(Routes& best) {
 
 // While pressing, a task that is often left out may take the place of one that seldom is, at any cost.
 bool Annealer::accepts(Score change, Cost threshold, bool pressing) const {
-  if (change.skipped != 0) return change.skipped < 0;
+  if (change.skipped < 0) return true;
   std::int64_t absences = 0;
   if (pressing)
     for (const auto [task, from] : solution_.moves())
       absences += absences_[task] * ((solution_.vehicle_of(task) == Solution::kOut) - (from == Solution::kOut));
-  return absences != 0 ? absences < 0 : change.cost + solution_.overload_cost_change() < threshold;
+  return absences != 0 ? absences < 0
+                       : change.skipped == 0 && change.cost + solution_.overload_cost_change() < threshold;
 }
 
-int Annealer::choose_seed() {
-  if (!solution_.out().empty() && random_.chance(kAbsentSeedChance)) {
-    const int task = random_.pick(solution_.out());
-    if (model_.tasks[task].mandatory && !atlas_.traits(task).hopeless) return task;
+bool Annealer::is_missed(int task) const {
+  return model_.tasks[task].mandatory && !atlas_.traits(task).hopeless && solution_.vehicle_of(task) == Solution::kOut;
+}
+
+int Annealer::choose_seed(int skipped) {
+  if (skipped > 0 && random_.chance(kAbsentSeedChance)) {
+    const std::vector<int>& out = solution_.out();
+    for (int step = 0, first = random_.below(count(out)); step < std::min(count(out), kAbsentSearched); ++step)
+      if (const int task = out[(first + step) % out.size()]; is_missed(task)) return task;
   }
   const std::vector<int>& tasks = solution_.scope().tasks;
   if (++cursor_ >= count(tasks)) cursor_ = 0;
@@ -114,7 +128,8 @@ int Annealer::choose_idle() {
   return kNone;
 }
 
-bool Annealer::try_round(Cost threshold, bool pressing) {
+bool Annealer::try_round(Cost threshold, const Stage& stage, int skipped) {
+  const bool pressing = stage.pressing && skipped > 0, behind = skipped > stage.fewest_skipped + kSpareSkips;
   if (model_.couples_times() && count(solution_.scope().tasks) <= kMostGathered &&
       random_.chance(tiny ? kTinyGatherChance : kGatherChance / count(solution_.scope().tasks)))
     return gather();
@@ -126,6 +141,7 @@ bool Annealer::try_round(Cost threshold, bool pressing) {
   recipe.options.everywhere = tiny || random_.chance(kEverywhereChance);
   recipe.options.insist = pressing && random_.chance(kInsistChance);
   recipe.options.pushing = !model_.lags.empty() && random_.chance(kPushChance);
+  recipe.spare_skips = pressing && !behind ? kSpareSkips : 0;
   recipe.absent_first = random_.chance(0.5);
   recipe.escorts = !model_.providers.empty() && random_.chance(kEscortChance);
   if (has_optional_ && random_.chance(kGenerousChance)) {
@@ -133,7 +149,10 @@ bool Annealer::try_round(Cost threshold, bool pressing) {
     recipe.budget = kInfinity;
   }
 
-  ruin_.remove_strings(choose_seed());
+  const int seed = choose_seed(skipped);
+  const bool missed = is_missed(seed);
+  ruin_.remove_strings(seed);
+  if (pressing && missed) make_room_for(seed, recipe);
   if (!reshape(recipe) || !recreate_.run(ruin_.pool(), recipe)) return false;
   if (count(solution_.twin_classes()) > 1 && random_.chance(kRefitChance))
     for (int index = count(solution_.touched()) - 1; index >= 0; --index)
@@ -146,6 +165,27 @@ bool Annealer::try_round(Cost threshold, bool pressing) {
       (solution_.change() < Score{0, threshold} || random_.chance(kTinyPolishChance)))
     solution_.polish(solution_.touched(), false, [] { return false; });
   return true;
+}
+
+// A task that is out may be allowed only on vehicles whose routes are elsewhere, or that the fleet's limit keeps idle.
+// One that is stuck gets a vehicle to itself, and the others must fit around it.
+void Annealer::make_room_for(int task, Recipe& recipe) {
+  const Task& rules = model_.tasks[task];
+  const std::vector<Cut>& cuts = ruin_.cuts();
+  if (!rules.needs.empty()) ruin_.remove_provider(task);
+  if (cuts.empty() || std::ranges::count(ruin_.pool(), task) == 0 || !random_.chance(kMakeRoomChance)) return;
+  const int vehicle = rules.vehicles.empty() ? cuts[random_.below(count(cuts))].vehicle : random_.pick(rules.vehicles);
+  if (std::ranges::count(solution_.scope().vehicles, vehicle) == 0) return;
+  const Route& route = solution_.route(vehicle);
+  const bool stuck = recipe.spare_skips > 0 && absences_[task] > kStuckAbsences && random_.chance(kClearChance);
+  if (stuck || random_.chance(0.5)) recipe.leader = task, recipe.leader_vehicle = vehicle;
+  if (!stuck && !route.empty()) return ruin_.remove_any_string(vehicle);
+  if (!route.empty() || !solution_.may_open_route()) {
+    const int cleared = route.empty() ? cuts[0].vehicle : vehicle;
+    if (solution_.route(cleared).visits() > kLongestEmptied) return;
+    ruin_.remove_route(cleared);
+  }
+  if (stuck) recipe.spare_skips = kStuckSpareSkips, recipe.options.insist = true;
 }
 
 bool Annealer::gather() {

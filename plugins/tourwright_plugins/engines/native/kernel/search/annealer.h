@@ -11,7 +11,8 @@ namespace tourwright {
 struct Stage {
   double from, to;
   Cost hot, cold;
-  bool pressing;  // Serving all mandatory tasks still seems possible, and comes before cost.
+  bool pressing;           // Serving all mandatory tasks still seems possible, and comes before cost.
+  int fewest_skipped = 0;  // In the part's best plan.
   // While routes may be overloaded at a price, tight ones trade visits more freely.
   Cost overload_price = kInfinity;
 };
@@ -33,9 +34,11 @@ class Annealer {
   bool tiny = false;  // The part is so small that each round can afford to be exact.
 
  private:
-  bool try_round(Cost threshold, bool pressing);
+  bool try_round(Cost threshold, const Stage& stage, int skipped);
+  void make_room_for(int task, Recipe& recipe);
   bool gather();
-  int choose_seed();
+  bool is_missed(int task) const;
+  int choose_seed(int skipped);
   int choose_idle();
   bool reshape(Recipe& recipe);
   bool accepts(Score change, Cost threshold, bool pressing) const;

@@ -179,8 +179,7 @@ void FirstPlan::insert(int task, Cost ceiling, InsertOptions options) {
     const int opened = solution_.vehicle_of(task);
     solution_.undo();
     const int thriftiest = thriftiest_idle(task, options);
-    inserted =
-        inserter.insert_into(task, thriftiest == kNone ? opened : thriftiest, options) ? Inserted::kYes : Inserted::kNo;
+    inserted = inserter.insert_into(task, thriftiest == kNone ? opened : thriftiest, options);
   }
   inserted == Inserted::kYes ? solution_.commit() : solution_.undo();
 }
@@ -201,7 +200,7 @@ int FirstPlan::thriftiest_idle(int task, const InsertOptions& options) {
       share = std::max(share, std::abs(model_.demand(stop, capacity.resource)) / (capacity.most + 1.0));
     if (share == 0) return kNone;
     ++tried;
-    if (annealer_.recreate().inserter().insert_into(task, vehicle, options))
+    if (annealer_.recreate().inserter().insert_into(task, vehicle, options) == Inserted::kYes)
       best = std::min(best, {solution_.route_cost_change() * share, vehicle});
     solution_.undo();
   }

@@ -52,11 +52,11 @@ Inserted Inserter::insert(int task, Cost ceiling, const InsertOptions& options) 
   return place_best();
 }
 
-bool Inserter::insert_into(int task, int vehicle, const InsertOptions& options) {
+Inserted Inserter::insert_into(int task, int vehicle, const InsertOptions& options) {
   begin(task, kInfinity, options, options.insist ? kLongShortlist : kShortlist);
   scan(vehicle);
   evaluate_shortlist();
-  return place_best() == Inserted::kYes;
+  return place_best();
 }
 
 bool Inserter::fits_alone(int task, const Routes& empty_routes) {

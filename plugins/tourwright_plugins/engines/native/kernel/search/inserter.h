@@ -25,7 +25,7 @@ class Inserter {
   // Inserts a task that is out, if that costs less than `ceiling`.
   Inserted insert(int task, Cost ceiling, const InsertOptions& options);
   // The same, but into one vehicle and at any cost.
-  bool insert_into(int task, int vehicle, const InsertOptions& options);
+  Inserted insert_into(int task, int vehicle, const InsertOptions& options);
   // Inserts the delivery that a route awaits.
   bool deliver(int task, const InsertOptions& options);
   // Whether some empty vehicle passes the scan for the task.

@@ -17,7 +17,9 @@ constexpr double kCooling = 10, kQuench = 5, kQuenchFrom = 0.9;
 // any hill: at a share of its whole cost.
 constexpr double kLeastHeat = 0.02, kTinyHeat = 0.1;
 // Mandatory tasks that are still out by this progress are taken to be too many, and cost decides which stay out.
-constexpr double kPressingUntil = 0.5;
+// With only a few out, there is hope for longer.
+constexpr double kPressingUntil = 0.45, kPressingFewUntil = 0.8;
+constexpr int kFewMissing = 3;
 
 // Overloading by a mean demand first costs this many mean visits. The price rises tenfold until overloads are to end,
 // and then so steeply that they do. What is left of them at the last is undone.
@@ -89,12 +91,21 @@ void PartSearch::improve(const Pace& pace, std::span<const std::unique_ptr<Worke
   const double wished = std::min((pace.target - pace.began) / kStageSeconds, pace.most_rounds / kStageRounds);
   const int stages = static_cast<int>(std::clamp<double>(wished, kLeastStages, kMostStages));
   const Cost hot = scale_ * (model_.clocked ? kHotWhenClocked : kHot);
+  const auto is_hopeless = [&](int task) { return model_.tasks[task].mandatory && space_.atlas.traits(task).hopeless; };
+  const int hopeless = static_cast<int>(std::ranges::count_if(part_.tasks, is_hopeless));
   bool pressing = true;
+  double reheated = 0;
   for (int index = 0; index < stages && !pace.is_over(); ++index) {
     const double from = double(index) / stages, to = double(index + 1) / stages;
     if (pace.progress(workers_[0]->annealer.rounds) >= to) continue;
-    Stage stage{from, to, hot * cooling_at(from), hot * cooling_at(to), from < kPressingUntil};
-    if (std::exchange(pressing, stage.pressing) && !stage.pressing && score_.skipped > 0) return_to_best();
+    const int missing = score_.skipped - hopeless;
+    if (pressing && from >= (missing <= kFewMissing ? kPressingFewUntil : kPressingUntil)) {
+      pressing = false;
+      // Pressing pays no heed to cost, so the cooling starts again.
+      if (missing > 0) return_to_best(), reheated = from;
+    }
+    const auto temperature = [&](double progress) { return hot * cooling_at((progress - reheated) / (1 - reheated)); };
+    Stage stage{from, to, temperature(from), temperature(to), pressing, score_.skipped};
     const bool overloaded =
         std::ranges::any_of(workers_, [&](const auto& worker) { return is_overloaded(worker->current); });
     if (overloaded && from >= kRelievedAt) {

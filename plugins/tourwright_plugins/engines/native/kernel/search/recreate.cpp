@@ -58,10 +58,13 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
     may_skip += model_.tasks[task].mandatory;
     budget += model_.tasks[task].penalty;
   }
-  if (may_skip > 0) budget = kInfinity;
+  if (may_skip > 0) budget = kInfinity, may_skip += recipe.spare_skips;
 
   InsertOptions options = recipe.options;
-  if (recipe.escorts && !escort(pool, options)) return false;
+  int leader = recipe.leader;
+  if (leader == kNone && recipe.escorts && !pool.empty() && model_.tasks[pool.back()].hold == Hold::kNothing)
+    leader = pool.back();
+  if (leader != kNone && !lead_with(leader, recipe.leader_vehicle, pool, options)) return false;
   for (int index = 0, firsts = count(pool); index < count(pool); ++index) {
     const int task = pool[index];
     const Task& rules = model_.tasks[task];
@@ -75,7 +78,7 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
     }
     options.pushing = false;
     if (recipe.favoured != kNone && solution_.route(recipe.favoured).empty() &&
-        inserter_.insert_into(task, recipe.favoured, options))
+        inserter_.insert_into(task, recipe.favoured, options) == Inserted::kYes)
       continue;
     options.pushing = recipe.options.pushing;
     options.insist = recipe.options.insist && rules.mandatory;
@@ -100,24 +103,23 @@ bool Recreate::run(std::vector<int>& pool, const Recipe& recipe) {
   return true;
 }
 
-bool Recreate::escort(std::vector<int>& pool, InsertOptions options) {
-  const auto is_free = [&](int task) { return model_.tasks[task].hold == Hold::kNothing; };
-  for (int dependent : pool)
-    for (int provider : pool) {
-      const std::vector<int>&needs = model_.tasks[dependent].needs, &provides = model_.tasks[provider].provides;
-      if (needs.empty()) break;
-      if (dependent == provider || !is_free(dependent) || !is_free(provider) ||
-          std::ranges::find_first_of(needs, provides) == needs.end())
-        continue;
-      solution_.evaluator().company().escorted = &model_.tasks[dependent];
-      const Inserted inserted = inserter_.insert(dependent, kInfinity, options);
-      solution_.evaluator().company().escorted = nullptr;
-      if (inserted != Inserted::kYes) return inserted == Inserted::kNo;
-      std::erase_if(pool, [&](int task) { return task == dependent || task == provider; });
-      options.pushing = false;
-      return inserter_.insert_into(provider, solution_.vehicle_of(dependent), options);
-    }
-  return true;
+// Inserts a task before all others: into `vehicle` if one is given, and followed by a provider if the pool has one.
+bool Recreate::lead_with(int task, int vehicle, std::vector<int>& pool, InsertOptions options) {
+  const Task& rules = model_.tasks[task];
+  const auto found = std::ranges::find_if(pool, [&](int other) {
+    const Task& theirs = model_.tasks[other];
+    return other != task && theirs.hold == Hold::kNothing && (vehicle == kNone || theirs.allows(vehicle)) &&
+           std::ranges::find_first_of(rules.needs, theirs.provides) != rules.needs.end();
+  });
+  const int provider = found == pool.end() ? kNone : *found;
+  if (provider == kNone && vehicle == kNone) return true;
+  solution_.evaluator().company().escorted = provider == kNone ? nullptr : &rules;
+  const Inserted inserted =
+      vehicle == kNone ? inserter_.insert(task, kInfinity, options) : inserter_.insert_into(task, vehicle, options);
+  solution_.evaluator().company().escorted = nullptr;
+  if (inserted != Inserted::kYes) return inserted == Inserted::kNo && vehicle == kNone;
+  std::erase_if(pool, [&](int other) { return other == task || other == provider; });
+  return provider == kNone || inserter_.insert_into(provider, solution_.vehicle_of(task), options) == Inserted::kYes;
 }
 
 void Recreate::drop_if_unprofitable(int task) {

@@ -14,6 +14,8 @@ struct Recipe {
   double generosity = 1;
   int favoured = kNone;  // An empty vehicle that takes the first task it can, at any cost.
   bool absent_first = false;
+  int spare_skips = 0;  // More mandatory tasks may be out after a round that tries one that was out before.
+  int leader = kNone, leader_vehicle = kNone;  // A task that goes first, and into this vehicle.
   bool escorts = false;  // A task that needs another goes in first, and a provider follows it into its route.
 };
 
@@ -30,7 +32,7 @@ class Recreate {
 
  private:
   void sort(std::vector<int>& pool, const Recipe& recipe);
-  bool escort(std::vector<int>& pool, InsertOptions options);
+  bool lead_with(int task, int vehicle, std::vector<int>& pool, InsertOptions options);
   float key(int task, int order);
 
   const Model& model_;

@@ -73,6 +73,12 @@ void Ruin::remove_string(int vehicle, const Neighbour& around, int length) {
   cuts_.push_back({vehicle, begin - 1});
 }
 
+void Ruin::remove_any_string(int vehicle) {
+  const Route& route = solution_.route(vehicle);
+  const Link& link = route.links[random_.between(1, route.visits())];
+  remove_string(vehicle, {link.stop, link.task}, random_.between(1, kLongestString));
+}
+
 void Ruin::remove_route(int vehicle) {
   const Route& route = solution_.route(vehicle);
   for (int position = count(model_.vehicles[vehicle].prefix) + 1; position <= route.visits(); ++position)
@@ -106,7 +112,8 @@ void Ruin::remove_provider(int dependent) {
   const std::vector<int>& providers = model_.providers[random_.pick(model_.tasks[dependent].needs)];
   const Vehicle& driver = model_.vehicles[solution_.scope().vehicles[0]];
   std::pair<double, int> closest{kInfinity, kNone};
-  for (int draw = 0; draw < std::min(kProvidersCompared, count(providers)); ++draw) {
+  for (int draws = providers.empty() ? 0 : random_.between(1, std::min(kProvidersCompared, count(providers)));
+       draws > 0; --draws) {
     const int provider = random_.pick(providers);
     if (solution_.vehicle_of(provider) == Solution::kForeign) continue;
     const double apart =

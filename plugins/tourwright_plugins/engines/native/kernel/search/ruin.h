@@ -21,6 +21,8 @@ class Ruin {
   void remove_strings(int seed);
   // Takes visits out of a route, from its end, until it is not overloaded.
   void lighten(int vehicle);
+  void remove_any_string(int vehicle);
+  void remove_provider(int dependent);
   void remove_route(int vehicle);
   void clear() { pool_.clear(), cuts_.clear(); }
   // Evaluates the ruined routes, and says whether they still keep every rule.
@@ -33,7 +35,6 @@ class Ruin {
  private:
   void remove_string(int vehicle, const Neighbour& around, int length);
   void remove_partners();
-  void remove_provider(int dependent);
   void take(int task);
   void release(int task);
   void recall(int task);
