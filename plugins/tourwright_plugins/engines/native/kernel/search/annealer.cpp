@@ -10,9 +10,10 @@ constexpr double kBlink = 0.01, kTinyBlink = 0.3;
 
 // Each of the following is a share of the rounds.
 // Scanning all routes finds those that pass by with no stop nearby, at several times the work.
-constexpr double kEverywhereChance = 0.1;
+// Without windows or pairs, capacity rules out most of them at once.
+constexpr double kEverywhereChance = 0.1, kClockedEverywhereChance = 0.02;
 // While mandatory tasks are out: starting from one of them, and trying every route for it.
-constexpr double kAbsentSeedChance = 0.3, kInsistChance = 0.1;
+constexpr double kAbsentSeedChance = 0.5, kInsistChance = 0.1;
 // Optional tasks go in at a loss: half the time at up to `kGenerosity` times their penalty, and otherwise at any cost.
 constexpr double kGenerousChance = 0.15, kGenerosity = 3;
 // Of those that start from one: ruining a vehicle that it is allowed on too; and of these, clearing that vehicle.
@@ -33,7 +34,9 @@ constexpr int kSpareSkips = 1;
 // So many of the tasks that are out are looked through for a mandatory one.
 constexpr int kAbsentSearched = 100;
 // After failing this often it is stuck, and may push out more.
-constexpr int kStuckAbsences = 300, kStuckSpareSkips = 4;
+constexpr int kStuckAbsences = 150, kStuckSpareSkips = 4;
+// With few rounds for each task, smaller rounds and more of them gain more. Some must stay large to move routes.
+constexpr double kHurriedRuin = 0.5, kFullRuinChance = 0.15;
 // Emptying a longer route takes many rounds' time and seldom works, so it is tried less often in proportion.
 constexpr int kLongestEmptied = 30;
 // Reading the clock costs a few percent of a quick round.
@@ -138,7 +141,7 @@ bool Annealer::try_round(Cost threshold, const Stage& stage, int skipped) {
   recipe.options.blink = tiny ? kTinyBlink * random_.unit() : kBlink;
   recipe.options.exhaustive = tiny;
   recipe.options.stubborn = tiny && random_.chance(kStubbornChance);
-  recipe.options.everywhere = tiny || random_.chance(kEverywhereChance);
+  recipe.options.everywhere = tiny || random_.chance(model_.clocked ? kClockedEverywhereChance : kEverywhereChance);
   recipe.options.insist = pressing && random_.chance(kInsistChance);
   recipe.options.pushing = !model_.lags.empty() && random_.chance(kPushChance);
   recipe.spare_skips = pressing && !behind ? kSpareSkips : 0;
@@ -151,7 +154,7 @@ bool Annealer::try_round(Cost threshold, const Stage& stage, int skipped) {
 
   const int seed = choose_seed(skipped);
   const bool missed = is_missed(seed);
-  ruin_.remove_strings(seed);
+  ruin_.remove_strings(seed, stage.hurried && !tiny && !random_.chance(kFullRuinChance) ? kHurriedRuin : 1);
   if (pressing && missed) make_room_for(seed, recipe);
   if (!reshape(recipe) || !recreate_.run(ruin_.pool(), recipe)) return false;
   if (count(solution_.twin_classes()) > 1 && random_.chance(kRefitChance))

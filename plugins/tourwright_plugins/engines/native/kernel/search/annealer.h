@@ -13,6 +13,7 @@ struct Stage {
   Cost hot, cold;
   bool pressing;           // Serving all mandatory tasks still seems possible, and comes before cost.
   int fewest_skipped = 0;  // In the part's best plan.
+  bool hurried = false;    // There will be few rounds for each task.
   // While routes may be overloaded at a price, tight ones trade visits more freely.
   Cost overload_price = kInfinity;
 };

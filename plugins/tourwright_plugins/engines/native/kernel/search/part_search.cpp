@@ -13,6 +13,10 @@ constexpr int kTinyTasks = 8;
 constexpr double kHot = 1, kHotWhenClocked = 2.5;
 // Nearly all gain comes while it falls tenfold. A last quench only settles what is left of the noise.
 constexpr double kCooling = 10, kQuench = 5, kQuenchFrom = 0.9;
+// Fixed costs, waiting and lateness make hills that legs do not show. The search starts hotter by this share of them.
+constexpr double kBoostShare = 0.5, kMostBoost = 6, kBoostFade = 4;
+// A search with fewer rounds than this for each task is hurried. Plain rounds are too quick for that to pay.
+constexpr double kHurriedRounds = 60;
 // Where travel is nearly free, this share of a visit's cost sets the scale. A tiny part is searched hot enough to cross
 // any hill: at a share of its whole cost.
 constexpr double kLeastHeat = 0.02, kTinyHeat = 0.1;
@@ -70,17 +74,19 @@ void PartSearch::start(const Pace& pace) {
   FirstPlan(model_, space_.atlas, workers_[0]->annealer, part_, space_.given, space_.best).build(pace);
   score_ = score_of(model_, part_, space_.best);
 
-  Cost variable = 0, whole = 0;
+  Cost variable = 0, whole = 0, travel = 0;
   int visits = 1;
   for (int vehicle : part_.vehicles) {
     const Route& route = space_.best[vehicle];
     if (route.empty()) continue;
+    for (const Link& link : route.links) travel += link.leg.cost;
     whole += route.cost, variable += route.cost - model_.vehicles[vehicle].fixed_cost, visits += route.visits();
   }
   cost_per_visit_ = whole / visits;
   // Where travel is nearly free, other costs set the scale.
   scale_ = std::max(
       {scale_, kLeastHeat * variable / visits, count(part_.tasks) <= kTinyTasks ? kTinyHeat * whole : 0, 1e-12});
+  if (model_.clocked) boost_ = std::clamp(1 + kBoostShare * (whole - travel) / visits / scale_, 1.0, kMostBoost);
 }
 
 void PartSearch::improve(const Pace& pace, std::span<const std::unique_ptr<Worker>> workers) {
@@ -104,8 +110,13 @@ void PartSearch::improve(const Pace& pace, std::span<const std::unique_ptr<Worke
       // Pressing pays no heed to cost, so the cooling starts again.
       if (missing > 0) return_to_best(), reheated = from;
     }
-    const auto temperature = [&](double progress) { return hot * cooling_at((progress - reheated) / (1 - reheated)); };
+    const auto temperature = [&](double progress) {
+      const double along = (progress - reheated) / (1 - reheated);
+      return hot * cooling_at(along) * std::pow(boost_, 1 - std::pow(along, kBoostFade));
+    };
     Stage stage{from, to, temperature(from), temperature(to), pressing, score_.skipped};
+    stage.hurried =
+        model_.clocked && workers_[0]->annealer.rounds * count(workers_) <= kHurriedRounds * from * count(part_.tasks);
     const bool overloaded =
         std::ranges::any_of(workers_, [&](const auto& worker) { return is_overloaded(worker->current); });
     if (overloaded && from >= kRelievedAt) {

@@ -54,7 +54,8 @@ class PartSearch {
   const Model& model_;
   Scope part_;
   std::span<const std::unique_ptr<Worker>> workers_;
-  Cost scale_ = 0;  // Of the temperature.
+  Cost scale_ = 0;    // Of the temperature.
+  double boost_ = 1;  // Of the temperature. It fades to 1 towards the end.
   Cost cost_per_visit_ = 0;
   Score score_;
 };

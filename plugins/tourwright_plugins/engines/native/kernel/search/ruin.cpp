@@ -20,12 +20,12 @@ constexpr int kProvidersCompared = 16;
 
 }  // namespace
 
-void Ruin::remove_strings(int seed) {
+void Ruin::remove_strings(int seed, double scale) {
   clear();
   const int routes = std::max(1, count(solution_.used()));
   const int served = count(solution_.scope().tasks) - count(solution_.out());
-  const double longest = std::clamp<double>(double(served) / routes, 1, kLongestString);
-  const int strings = std::max<int>(kLeastStrings, 1 + random_.unit() * (4 * kMeanRemoved / (1 + longest) - 1));
+  const double longest = std::clamp<double>(double(served) / routes, 1, scale * kLongestString);
+  const int strings = std::max<int>(kLeastStrings, 1 + random_.unit() * (4 * scale * kMeanRemoved / (1 + longest) - 1));
 
   const Task& task = model_.tasks[seed];
   int recalls = kMostRecalled;

@@ -17,8 +17,8 @@ class Ruin {
   Ruin(const Model& model, const Atlas& atlas, Solution& solution, Random& random)
       : model_(model), atlas_(atlas), solution_(solution), random_(random) {}
 
-  // Starts a round around a task.
-  void remove_strings(int seed);
+  // Starts a round around a task. `scale` multiplies the usual count of visits removed.
+  void remove_strings(int seed, double scale);
   // Takes visits out of a route, from its end, until it is not overloaded.
   void lighten(int vehicle);
   void remove_any_string(int vehicle);

@@ -122,6 +122,8 @@ void Scanner::scan(int task, const Route& route, const ScanOptions& options) {
   leeway_ =
       options.exhaustive ? kInfinity : vehicle_->span.rate * (route.extent.span - route.extent.busy + spare_waiting_);
 
+  if (opening_ > 0 && opening_ >= limit()) return;
+
   if (!task_->is_pair()) {
     for (int stop : task_->first_stops()) {
       const Cost overload = solution_.evaluator().overload_cost(overload_by(model_, route, stop));

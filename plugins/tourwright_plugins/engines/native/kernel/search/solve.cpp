@@ -7,7 +7,7 @@ namespace tourwright {
 namespace {
 
 // A search that is not thorough takes this long for each task, or this many rounds if those are done sooner.
-constexpr double kFastSecondsPerTask = 0.0012, kFastRoundsPerTask = 300;
+constexpr double kFastSecondsPerTask = 0.00155, kFastRoundsPerTask = 300;
 // However slow the machine, it does enough rounds for a small part to reach a good plan.
 constexpr double kLeastFastRounds = 400;
 // Kept back for the final times: a share of the time, but no more than they can use for each visit.
