@@ -1,6 +1,8 @@
 """Solves a spread of requests on the kernel in a given folder. `test_audit.py` runs this under the sanitizers."""
 
 import sys
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
 
 from benchmarks.generate import generate
 from benchmarks.generate.rules import RULES
@@ -29,10 +31,15 @@ def large_requests():
         assert response.metrics.aggregated_route_metrics.performed_shipment_count > 0.9 * shipments
 
 
-if __name__ == "__main__":
-    native.__path__.insert(0, sys.argv[1])
-    from tourwright_plugins.engines.native import _kernel
+def use_kernel_in(folder):
+    """By its file, since an editable install's own finder comes before any search path."""
+    spec = spec_from_file_location(f"{native.__name__}._kernel", next(Path(folder).glob("_kernel*.so")))
+    native._kernel = sys.modules[spec.name] = module_from_spec(spec)
+    spec.loader.exec_module(native._kernel)
 
+
+if __name__ == "__main__":
+    use_kernel_in(sys.argv[1])
     mixes(int(sys.argv[2]))
     large_requests()
-    print("audited", _kernel.__file__)
+    print("audited", native._kernel.__file__)
