@@ -3,9 +3,26 @@
 #include "model/work.h"
 
 namespace tourwright {
+namespace {
+
+constexpr int kFewGroups = 16;
+
+bool clashes(const Route& route, const Membership& member) {
+  spend(Step::kNode, count(route.groups));
+  return std::ranges::any_of(route.groups, [&](const GroupCount& group) { return group.member.clashes_with(member); });
+}
+
+}  // namespace
 
 Compatibility::Compatibility(const Model& model)
     : model_(model), aboard_(model.simultaneous.size()), providers_(model.moments.size()) {}
+
+bool Compatibility::keeps_types(const Route& route, const Placement* placement) {
+  // The route's groups say all, unless positions matter or they are so many that one walk is quicker.
+  if (placement || route.minding_stops > 0 || count(route.groups) > kFewGroups)
+    return type_breaches(route, placement, 1) == 0;
+  return std::ranges::none_of(route.groups, [&](const GroupCount& group) { return clashes(route, group.member); });
+}
 
 int Compatibility::count_breaches(const Route& route) {
   constexpr int kAll = std::numeric_limits<int>::max();
@@ -64,15 +81,15 @@ int Compatibility::walk(const Route& route, int enough) {
 }
 
 int Compatibility::board(const Task& task, bool simultaneous) {
-  int clashes = 0;
+  int breaches = 0;
   for (const Membership& member : task.conflicts) {
     if (model_.simultaneous[member.conflict] != simultaneous) continue;
     Aboard& aboard = aboard_[member.conflict];
     if (aboard.tasks == 0) aboard.group = member.group;
-    clashes += aboard.group != member.group;
+    breaches += aboard.group != member.group;
     ++aboard.tasks;
   }
-  return clashes;
+  return breaches;
 }
 
 int Compatibility::unmet_needs(const Task& task, Moment moment) const {
@@ -89,14 +106,8 @@ bool Compatibility::may_join(const Route& route, const Task& task) const {
       if (matches(model_.tasks[route.nodes[position].task])) return true;
     return false;
   };
-  for (const Membership& ours : task.conflicts) {
-    const auto clashes = [&](const Membership& theirs) {
-      return theirs.conflict == ours.conflict && theirs.group != ours.group;
-    };
-    if (!model_.simultaneous[ours.conflict] &&
-        some_task([&](const Task& other) { return std::ranges::any_of(other.conflicts, clashes); }))
-      return false;
-  }
+  for (const Membership& member : task.conflicts)
+    if (clashes(route, member)) return false;
   if (&task == awaiting_provider) return true;
   for (int requirement : task.needs) {
     const Moment moment = model_.moments[requirement];

@@ -12,9 +12,7 @@ class Compatibility {
   explicit Compatibility(const Model& model);
 
   // Whether the route, with the placement if one is given, keeps its conflicts and requirements.
-  bool keeps_types(const Route& route, const Placement* placement = nullptr) {
-    return type_breaches(route, placement, 1) == 0;
-  }
+  bool keeps_types(const Route& route, const Placement* placement = nullptr);
   bool keeps_order(const Route& route) { return order_breaches(route, 1) == 0; }
   // How often the route breaks any of these rules.
   int count_breaches(const Route& route);

@@ -81,6 +81,9 @@ enum class AtHub { kNeither, kPickup, kDelivery };
 
 struct Membership {
   int conflict, group;
+
+  bool clashes_with(const Membership& other) const { return conflict == other.conflict && group != other.group; }
+  bool operator==(const Membership&) const = default;
 };
 
 struct Task {

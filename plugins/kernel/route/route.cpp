@@ -29,7 +29,8 @@ RouteNode node_of(const Model& model, const Vehicle& vehicle, int index) {
 
 void Route::reset(const Model& model, int vehicle_index) {
   vehicle = vehicle_index;
-  scheduled_stops = typed_stops = soft_stops = tied_stops = 0;
+  scheduled_stops = typed_stops = soft_stops = tied_stops = minding_stops = 0;
+  groups.clear();
   pending_deliveries.clear();
   const Vehicle& rules = model.vehicles[vehicle];
   nodes = {node_of(model, rules, rules.start), node_of(model, rules, rules.end)};
@@ -50,6 +51,8 @@ void Route::copy_sequence(const Route& other) {
   typed_stops = other.typed_stops;
   soft_stops = other.soft_stops;
   tied_stops = other.tied_stops;
+  minding_stops = other.minding_stops;
+  groups = other.groups;
   nodes = other.nodes;
   spots = other.spots;
   carried = other.carried;
@@ -79,11 +82,28 @@ void Route::tally(const Model& model, const RouteNode& node, int sign) {
   soft_stops += sign * node.soft;
   tied_stops += sign * node.tied;
   scheduled_stops += sign * task.needs_scheduler;
-  typed_stops += sign * task.typed;
+  if (task.typed) {
+    typed_stops += sign;
+    minding_stops += sign * task.minds_position;
+    tally_groups(model, task, sign);
+  }
   const std::vector<Capacity>& capacities = model.vehicles[vehicle].capacities;
   for (int index = 0; index < count(capacities); ++index)
     if (capacities[index].by_total || task.pickups.empty())
       carried[index] += sign * std::abs(model.demand(node.stop, capacities[index].resource));
+}
+
+void Route::tally_groups(const Model& model, const Task& task, int sign) {
+  for (const Membership& member : task.conflicts) {
+    if (model.simultaneous[member.conflict]) continue;
+    spend(Step::kNode, count(groups));
+    const auto found = std::ranges::find(groups, member, &GroupCount::member);
+    if (found == groups.end()) {
+      groups.push_back({member, 1});
+    } else if ((found->stops += sign) == 0) {
+      groups.erase(found);
+    }
+  }
 }
 
 bool Route::refresh(const Model& model) {

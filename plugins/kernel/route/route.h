@@ -92,12 +92,20 @@ struct RouteTotals {
   }
 };
 
+// How many of a route's stops are in one group of a conflict that holds for the whole route.
+struct GroupCount {
+  Membership member;
+  int stops;
+};
+
 struct Route {
   int vehicle = kNone;
   int scheduled_stops = 0, typed_stops = 0, soft_stops = 0, tied_stops = 0;
   std::vector<RouteNode> nodes;  // From the vehicle's start to its end.
   std::vector<Spot> spots;       // By position. Empty where travel has a table.
   std::vector<Load> carried;  // For each capacity: the total if it is `by_total`, else what delivery-only tasks need.
+  int minding_stops = 0;      // Those of tasks that mind their position.
+  std::vector<GroupCount> groups;
   // Tasks whose pickup is locked here and whose delivery is out. They count as absent.
   std::vector<int> pending_deliveries;
 
@@ -200,6 +208,7 @@ struct Route {
  private:
   void update_leg(const Model& model, int position);
   void tally(const Model& model, const RouteNode& node, int sign);
+  void tally_groups(const Model& model, const Task& task, int sign);
   bool refresh_timing();
   void refresh_calls();
 };
