@@ -33,6 +33,8 @@ constexpr double kLeaveBundleChance = 0.2;
 // Whole routes are changed. Only swaps of tails are kept often enough to be worth more than a few rounds in a hundred.
 constexpr double kEmptyChance = 0.01, kOpenChance = 0.01, kDivideChance = 0.01, kSwapChance = 0.03, kTailChance = 0.1;
 constexpr double kTypeChangeChance = 0.1, kTripChance = 0.05;
+// The best swap of tails near the cuts is looked for. It is made if it adds less than a share of what the ruin freed.
+constexpr double kBestTailsChance = 0.6, kBestTailsChanceWithoutWindows = 0.4, kFreedShareForTails = 0.3;
 // Retiming all routes at once takes about a round for each task, so its chance is divided by their count.
 constexpr double kRetimeFleetChance = 0.1;
 constexpr int kMostRetimedTasks = 500;
@@ -78,6 +80,7 @@ Annealer::Annealer(const Model& model, const Neighbourhood& neighbourhood, std::
       ruin_(model, neighbourhood, solution_, random_),
       recreate_(model, neighbourhood, solution_, random_),
       route_moves_(model, solution_, ruin_.pool()),
+      tail_finder_(model, solution_),
       has_optional_(!std::ranges::all_of(model.tasks, &Task::mandatory)),
       absences_(model.tasks.size()),
       is_unsaved_(model.vehicles.size()) {}
@@ -168,7 +171,8 @@ int Annealer::choose_seed(int skipped) {
   const std::vector<int>& tasks = solution_.subproblem().tasks;
   if (++cursor_ >= count(tasks)) cursor_ = 0;
   const int task = tasks[cursor_];
-  if (!neighbourhood_.sort_keys(task).infeasible_alone || solution_.used().empty()) return task;
+  const bool may_fit = !neighbourhood_.sort_keys(task).infeasible_alone || random_.chance(Ruin::kInfeasibleAloneChance);
+  if (may_fit || solution_.used().empty()) return task;
   const Route& route = solution_.route(random_.pick(solution_.used()));
   return route.nodes[random_.between(1, route.visits())].task;
 }
@@ -289,7 +293,17 @@ bool Annealer::try_route_move(RecreateOptions& how) {
     return idle == kNone || idle == cuts[0].vehicle || route_moves_.swap_tails(cuts[0], {idle, 0}, Reach::kRoute);
   }
   if (lottery.wins(kTailChance) && count(cuts) > 1) return join_cuts(cuts[0], cuts[1]);
-  return model_.hubs == 0 || !lottery.wins(kTripChance) || change_trips();
+  if (model_.hubs > 0 && lottery.wins(kTripChance)) return change_trips();
+  return !lottery.wins(model_.has_visit_windows ? kBestTailsChance : kBestTailsChanceWithoutWindows) ||
+         swap_best_tails();
+}
+
+bool Annealer::swap_best_tails() {
+  const Cost freed = -solution_.route_cost_change();
+  const std::optional<TailSwap> swap = tail_finder_.find(ruin_.cuts(), kFreedShareForTails * freed);
+  if (!swap) return true;
+  return route_moves_.swap_tails(swap->a, swap->b,
+                                 model_.hubs > 0 && random_.chance(0.5) ? Reach::kTrip : Reach::kRoute);
 }
 
 bool Annealer::tries_emptying(int vehicle) {

@@ -4,6 +4,7 @@
 #include "annealing/recreate.h"
 #include "annealing/route_moves.h"
 #include "annealing/stopping_criterion.h"
+#include "annealing/tail_finder.h"
 
 namespace tourwright {
 
@@ -51,6 +52,7 @@ class Annealer {
   bool tries_emptying(int vehicle);
   bool change_vehicle(int vehicle, bool to_idle, int favoured);
   bool join_cuts(Cut a, Cut b);
+  bool swap_best_tails();
   bool change_trips();
   bool accepts(Score change, Cost threshold, Cost exchange_worth) const;
   void save_best(Routes& best);
@@ -62,6 +64,7 @@ class Annealer {
   Ruin ruin_;
   Recreate recreate_;
   RouteMoves route_moves_;
+  TailFinder tail_finder_;
   bool has_optional_ = false;
   // Seeds are taken in the order of the subproblem's tasks, so that each round finds its data in the cache.
   int cursor_ = 0;

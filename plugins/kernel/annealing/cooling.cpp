@@ -7,8 +7,8 @@ namespace {
 constexpr double kHot = 1.5, kHotIfRugged = 2.5;
 // Nearly all gain comes while it falls tenfold. A last quench only settles what is left of the noise.
 constexpr double kCooling = 10, kQuench = 5, kQuenchFrom = 0.9;
-// Fixed costs, waiting and lateness make hills that legs do not show. The search starts hotter in step with them.
-constexpr double kBoostShare = 1.5, kMostBoost = 10, kBoostFade = 4;
+// Waiting and lateness make hills that legs do not show. The search starts hotter in step with them.
+constexpr double kBoostShare = 3, kMostBoost = 15;
 // Where travel is nearly free, this share of a visit's cost sets the scale. A tiny part is searched hot enough to cross
 // any hill: at a share of its whole cost.
 constexpr double kLeastHeat = 0.02, kTinyHeat = 0.1;
@@ -55,13 +55,14 @@ Cooling::Cooling(const Model& model, const Subproblem& part, const Routes& route
   hot_ = scale * (model.is_rugged() ? kHotIfRugged : kHot);
   least_discount_ = model.is_rugged() ? 1 : kLeastDiscount;
   suits_overloads_ = radial <= kLongestWayIfOverloaded * scale * trips;
-  if (model.is_rugged()) boost_ = std::clamp(1 + kBoostShare * (whole - travel) / visits / scale, 1.0, kMostBoost);
+  if (model.is_rugged())
+    boost_ = std::clamp(1 + kBoostShare * (whole - travel - fixed) / visits / scale, 1.0, kMostBoost);
 }
 
 Cost Cooling::temperature(double progress) const {
   const double along = std::max(0.0, progress - began_) / (1 - began_);
   const double quenched = std::max(0.0, along - kQuenchFrom) / (1 - kQuenchFrom);
-  const double boost = std::pow(boost_, 1 - std::pow(along, kBoostFade));
+  const double boost = std::pow(boost_, 1 - along);
   return hot_ * boost * std::pow(kCooling, -along) * std::pow(kQuench, -quenched);
 }
 

@@ -71,7 +71,9 @@ Recreate::Allowance Recreate::allowance_for(const std::vector<int>& pool, const 
     allowance.skips += model_.tasks[task].mandatory;
     allowance.cost += model_.tasks[task].penalty;
   }
-  return allowance.skips > 0 ? Allowance{allowance.skips + how.spare_skips, kInfinity} : allowance;
+  allowance.absent = allowance.skips;
+  if (allowance.absent > 0) allowance.skips += how.spare_skips;
+  return allowance;
 }
 
 // A task that was out can come in only with the rest of its bundle.
@@ -146,7 +148,7 @@ bool Recreate::run(std::vector<int>& pool, const RecreateOptions& how) {
     if (opened == Inserted::kBroken) return false;
     if (opened == Inserted::kYes) continue;
 
-    Cost left = allowance.cost;
+    Cost left = allowance.absent > 0 ? kInfinity : allowance.cost;
     if (left < kInfinity) left -= solution_.route_cost_change() + solution_.overload_cost_change();
     const Cost worth = worth_of(rules, how);
     options.scan_all_on_failure = how.options.scan_all_on_failure && (rules.mandatory || how.on_trust);
@@ -169,6 +171,8 @@ bool Recreate::run(std::vector<int>& pool, const RecreateOptions& how) {
       continue;
     }
     allowance.skips -= rules.mandatory;
+    if (rules.mandatory && !solution_.was_moved(task) && --allowance.absent == 0)
+      allowance.skips = std::min(allowance.skips, 0);
     allowance.cost -= rules.penalty;
     if (allowance.skips < 0 || (!rules.mandatory && rules.penalty > left)) return false;
   }

@@ -51,6 +51,8 @@ class Recreate {
   struct Allowance {
     int skips;
     Cost cost;
+    // The mandatory tasks that were out and have not failed yet. Serving one of them is worth any cost.
+    int absent = 0;
   };
 
   Allowance allowance_for(const std::vector<int>& pool, const RecreateOptions& how) const;

@@ -35,6 +35,7 @@ enum class Step {
   kReversedNode = 2,
   kKick = 700,
   kArcLookUp = 12,
+  kTailPair = 7,
 };
 
 // What this thread has done so far.

@@ -21,6 +21,8 @@ constexpr int kFewMissing = 3;
 // With no windows or pairs, what makes room for them is short routes. So serving one in place of an easier one is worth
 // only this many mean visits.
 constexpr double kExchangeWorth = 3;
+// A trial of a smaller fleet must end cheaper than it began, so it never exchanges at any cost.
+constexpr double kExchangeWorthOnTrial = 10;
 // An extensible search goes back to this progress whenever it has got in one in so many of the missing tasks.
 constexpr double kRewoundTo = 0.25;
 constexpr int kMissingPerGain = 30;
@@ -29,6 +31,8 @@ constexpr int kMostOverloadedTasks = 4000;
 
 // Neighbours are found even if the time is spent, where that takes no longer than this.
 constexpr double kNeighboursGraceSeconds = 0.1;
+// Tasks that no vehicle can serve crowd the others out of the lists of neighbours. Past this share they are left off.
+constexpr double kCrowdingShare = 0.1;
 
 // Threads meet this often to draw new regions: seldom enough that copying the routes costs little.
 constexpr double kStageWork = 2e7, kStageRounds = 500;
@@ -63,13 +67,18 @@ void PartSearch::reseed(std::uint64_t salt) {
   for (const std::unique_ptr<Worker>& worker : workers_) worker->annealer.reset(part_, seeds.next());
 }
 
+// Returns the typical cost of a leg to a close one.
+Cost PartSearch::find_neighbours(const Subproblem& among, const StoppingCriterion& stopping) {
+  const int threads = count(among.tasks) > kRegionTasks ? count(workers_) : 1;
+  const double grace = seconds_now() + kNeighboursGraceSeconds;
+  return space_.neighbourhood.build(among, threads,
+                                    [&] { return stopping.with_grace().is_over() && seconds_now() > grace; });
+}
+
 void PartSearch::start(const StoppingCriterion& stopping) {
   reseed(0);
   Annealer& annealer = workers_[0]->annealer;
-  const int threads = count(part_.tasks) > kRegionTasks ? count(workers_) : 1;
-  const double grace = seconds_now() + kNeighboursGraceSeconds;
-  const Cost close_leg = space_.neighbourhood.build(
-      part_, threads, [&] { return stopping.with_grace().is_over() && seconds_now() > grace; });
+  Cost close_leg = find_neighbours(part_, stopping);
   space_.neighbourhood.sort_by_closeness(part_.tasks);
   FirstPlan(model_, space_.neighbourhood, annealer, part_, space_.given, space_.best).build(stopping);
   serve_together(model_, space_.neighbourhood, annealer, space_.best, stopping);
@@ -78,6 +87,11 @@ void PartSearch::start(const StoppingCriterion& stopping) {
   infeasible_alone_ = static_cast<int>(std::ranges::count_if(part_.tasks, [&](int task) {
     return model_.tasks[task].mandatory && space_.neighbourhood.sort_keys(task).infeasible_alone;
   }));
+  Subproblem servable = part_;
+  const auto unservable =
+      std::erase_if(servable.tasks, [&](int task) { return space_.neighbourhood.sort_keys(task).infeasible_alone; });
+  if (unservable > kCrowdingShare * count(part_.tasks) && !servable.tasks.empty() && !stopping.is_over())
+    close_leg = find_neighbours(servable, stopping);
   cooling_ = Cooling(model_, part_, space_.best, close_leg, annealer.tiny);
 }
 
@@ -93,10 +107,11 @@ void PartSearch::improve(StoppingCriterion stopping, std::span<const std::unique
 }
 
 void PartSearch::anneal(StoppingCriterion& stopping) {
-  return_to_best();
+  go_on_from(space_.best);
   const int stages = stages_for(stopping, count(part_.tasks));
   const int rewound_index = static_cast<int>(kRewoundTo * stages);
   int missing_at_rewind = missing();
+  FleetReduction reduction(model_, part_, 1.0 / stages);
   for (int next = 0; next < stages && !stopping.is_over();) {
     const int index = next++;
     const double from = double(index) / stages;
@@ -104,7 +119,14 @@ void PartSearch::anneal(StoppingCriterion& stopping) {
     if (stopping.progress(workers_[0]->annealer.done) >= to) continue;
     const int missing_before = missing();
     const bool meeting = index * kMeetings / stages != (index + 1) * kMeetings / stages;
-    run_stage(plan_stage(from, to), stopping, meeting);
+    Worker& lead = *workers_[0];
+    if (missing() == 0 && !lead.annealer.tiny && reduction.try_to_begin(lead.annealer, lead.current, from))
+      go_on_from(lead.current);
+    if (reduction.is_on_trial()) {
+      run_trial_stage(reduction, from, to, stopping);
+    } else {
+      run_stage(plan_stage(from, to), stopping, meeting);
+    }
 
     const int gained = missing_at_rewind - missing();
     const bool has_gained = gained > 0 && gained * kMissingPerGain >= missing();
@@ -122,15 +144,8 @@ void PartSearch::anneal(StoppingCriterion& stopping) {
   repair_overload();
 }
 
-Stage PartSearch::plan_stage(double from, double to) {
-  const double given_up_at = missing() <= kFewMissing ? kMinimiseFewUnassignedUntil : kMinimiseUnassignedUntil;
-  if (minimise_unassigned_ && from >= given_up_at) {
-    minimise_unassigned_ = false;
-    if (missing() > 0) {
-      return_to_best();
-      cooling_.reheat(from);
-    }
-  }
+// One that allows no overloads.
+Stage PartSearch::basic_stage(double from, double to) const {
   Stage stage{from, to, cooling_.temperature(from), cooling_.temperature(to), minimise_unassigned_, score_.skipped};
   const bool at_any_cost = model_.is_rugged() || !model_.lags.empty() || workers_[0]->annealer.tiny;
   stage.exchange_worth = at_any_cost ? kInfinity : kExchangeWorth * cooling_.cost_per_visit();
@@ -144,11 +159,24 @@ Stage PartSearch::plan_stage(double from, double to) {
   const bool is_plain = !model_.has_time_constraints && model_.hubs == 0 && !is_brittle;
   const double few = (is_brittle ? kFewRoundsPerTask : kVeryFewRoundsPerTask) * count(part_.tasks);
   stage.small_ruins = !is_plain && rounds <= few * from;
+  return stage;
+}
+
+Stage PartSearch::plan_stage(double from, double to) {
+  const double given_up_at = missing() <= kFewMissing ? kMinimiseFewUnassignedUntil : kMinimiseUnassignedUntil;
+  if (minimise_unassigned_ && from >= given_up_at) {
+    minimise_unassigned_ = false;
+    if (missing() > 0) {
+      go_on_from(space_.best);
+      cooling_.reheat(from);
+    }
+  }
+  Stage stage = basic_stage(from, to);
   const bool overloaded =
       std::ranges::any_of(workers_, [&](const auto& worker) { return is_overloaded(worker->current); });
   if (overloaded && from >= Cooling::kRelievedAt) {
     repair_overload();
-    return_to_best();
+    go_on_from(space_.best);
   } else if (overloaded || (from < Cooling::kOverloadedUntil && may_overload())) {
     cooling_.observe_overloads(overloaded_share(workers_[0]->current), from);
     stage.overload_price = cooling_.overload_price(from);
@@ -165,8 +193,21 @@ void PartSearch::run_stage(const Stage& stage, const StoppingCriterion& stopping
   if (meeting) repair_overload();
 }
 
-void PartSearch::return_to_best() {
-  for (const std::unique_ptr<Worker>& worker : workers_) copy_part(part_, space_.best, worker->current);
+void PartSearch::run_trial_stage(FleetReduction& reduction, double from, double to, const StoppingCriterion& stopping) {
+  Stage stage = basic_stage(from, to);
+  stage.minimise_unassigned = true;
+  stage.fewest_skipped = reduction.fewest_skipped();
+  stage.exchange_worth = std::min(stage.exchange_worth, kExchangeWorthOnTrial * cooling_.cost_per_visit());
+  // Threads that search regions all leave their routes with the first.
+  const auto holders = workers_.first(suits_regions() ? 1 : count(workers_));
+  run_stage(stage, stopping, /*meeting=*/false);
+  const auto best_score = [&](const auto& worker) { return score_of(model_, part_, worker->best); };
+  Routes& best = (*std::ranges::min_element(holders, {}, best_score))->best;
+  if (reduction.judge(best, to) != FleetReduction::Verdict::kOpen) go_on_from(best);
+}
+
+void PartSearch::go_on_from(const Routes& routes) {
+  for (const std::unique_ptr<Worker>& worker : workers_) copy_part(part_, routes, worker->current);
 }
 
 bool PartSearch::may_overload() const {

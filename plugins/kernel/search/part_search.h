@@ -5,6 +5,7 @@
 
 #include "annealing/cooling.h"
 #include "search/first_plan.h"
+#include "search/fleet_reduction.h"
 #include "search/long_trips.h"
 
 namespace tourwright {
@@ -45,18 +46,21 @@ class PartSearch {
  private:
   // The mandatory tasks that the best plan skips, though some vehicle could serve each.
   int missing() const { return std::max(0, score_.skipped - infeasible_alone_); }
+  Cost find_neighbours(const Subproblem& among, const StoppingCriterion& stopping);
   std::vector<LongTrips> deal_long_trips() const;
   std::vector<int> keep_reordered(std::vector<LongTrips>& hands);
   double descend_long_trips(const StoppingCriterion& stopping);
   void reorder_long_trips(const StoppingCriterion& stopping);
   void anneal(StoppingCriterion& stopping);
+  Stage basic_stage(double from, double to) const;
   Stage plan_stage(double from, double to);
   void run_stage(const Stage& stage, const StoppingCriterion& stopping, bool meeting);
+  void run_trial_stage(FleetReduction& reduction, double from, double to, const StoppingCriterion& stopping);
   void report(Score score);
   void run_regions(const Stage& stage, const StoppingCriterion& stopping);
   void run_chains(const Stage& stage, const StoppingCriterion& stopping, bool meeting);
   void keep(const Routes& routes);
-  void return_to_best();
+  void go_on_from(const Routes& routes);
   void repair_overload();
   bool may_overload() const;
   void reseed(std::uint64_t salt);
