@@ -33,7 +33,8 @@ TailFinder::Side TailFinder::side_of(Cut cut) const {
   int start = count(vehicle.prefix);
   if (!route.calls.empty() && route.calls[0].first == 1) start = std::max(start, route.calls[0].last);
   const int reach = model_.has_visit_windows ? kReach : kReachWithoutWindows;
-  Side side{route, vehicle, start, std::max(start, cut.after - reach), std::min(route.visits(), cut.after + reach)};
+  const int centre = std::clamp(cut.after, start, route.visits());
+  Side side{route, vehicle, start, std::max(start, centre - reach), std::min(route.visits(), centre + reach)};
   int aboard = 0;
   spend(Step::kNode, model_.has_free_pairs ? 2 * side.last : side.last - side.first);
   for (int after = model_.has_free_pairs ? 1 : side.first; after <= side.last; ++after) {

@@ -139,7 +139,10 @@ void Scanner::scan_single(const Visit& visit, Cost overload) {
       segment.pass(visit.duration + out.time());
       if (!route.rejoin(segment, after + 1, outcome.totals)) continue;
       if (!keeps_rides(after, outcome.totals.busy - route.totals.busy)) continue;
-      if (!exact_ && model_.has_soft_visits) guess_soft_cost(visit, after, earliest, in, out, outcome);
+      if (!exact_ && model_.has_soft_visits) {
+        if (is_too_dear(outcome.detour - route.peak_cost + visit.stop.late_cost(earliest))) continue;
+        guess_soft_cost(visit, after, earliest, in, out, outcome);
+      }
     } else {
       outcome.totals.span = route.span_for(outcome.totals.busy);
     }
@@ -169,7 +172,9 @@ void Scanner::guess_soft_cost(const Visit& visit, int after, Time earliest, cons
   const Time start = std::clamp(passing, earliest, latest);
   const Time push = std::max<Time>(0, start + visit.duration + out.time() - times[after + 1]);
   Cost likely = visit.stop.cost_at(start) - least;
-  for (int position = after + 1; position < std::min(route.size(), after + 1 + kPushedStops); ++position) {
+  const int end = push > 0 ? std::min(route.size(), after + 1 + kPushedStops) : 0;
+  for (int position = after + 1; position < end; ++position) {
+    if (!route.nodes[position].soft) continue;
     const Stop& stop = model_.stops[route.nodes[position].stop];
     likely += stop.late_cost(times[position] + push) - stop.late_cost(times[position]);
   }
