@@ -50,6 +50,13 @@ def long_routes():
         test_size.metrics(asked, rounds=100, threads=2)
 
 
+def smaller_fleets():
+    from tests.native.test_fleet_reduction import city_day
+
+    for asked in (city_day(penalty_cost=5000), city_day(capacity=40, group_size=3)):
+        assert not solve_raw(asked, engine="native", rounds=400, threads=2).skipped_shipments
+
+
 def use_kernel_in(folder):
     """By its file, since an editable install's own finder comes before any search path."""
     spec = spec_from_file_location(f"{native.__name__}._kernel", next(Path(folder).glob("_kernel*.so")))
@@ -63,4 +70,5 @@ if __name__ == "__main__":
     explanations(int(sys.argv[2]) // 3)
     large_requests()
     long_routes()
+    smaller_fleets()
     print("audited", native._kernel.__file__)

@@ -15,7 +15,7 @@ pytest.importorskip("tourwright_plugins.engines.native._kernel", reason="the ker
 NATIVE = {"engine": "native", "threads": 1}
 CLIENTS = 120
 # The cheapest plans that long searches have found. Sixteen rounds end more than a third above them.
-PLAIN_BEST, MIXED_BEST = 12_997, 1033
+PLAIN_BEST, MIXED_BEST, WINDOWS_BEST = 12_997, 1025, 34_999
 
 
 def mean_cost(asked, rounds):
@@ -58,6 +58,16 @@ def test_rules_that_a_good_plan_obeys_cost_the_search_little(rules):
 
 def test_windows_breaks_and_pairs_come_close_to_the_cheapest_plan_known():
     assert mean_cost(generate(100).request, 4000) < 1.05 * MIXED_BEST
+
+
+def test_long_routes_with_windows_come_close_to_the_cheapest_plan_known():
+    """It takes well-chosen swaps of tails. With swaps at random, the plans are 5% dearer than that."""
+    rng = np.random.default_rng(7)
+    points = np.vstack([[500, 500], rng.uniform(0, 1000, (300, 2))])
+    windows = [(0, 7000), *((opens, opens + 300) for opens in rng.integers(750, 5000, 300).tolist())]
+    loads, stays = [0] + [1] * 300, [0] + [10] * 300
+    instance = Instance("made-up", "VRPTW", points, 1, False, [0], [Truck(0, 999)] * 30, loads, stays, windows)
+    assert mean_cost(request_of(instance), 6000) < 1.035 * WINDOWS_BEST
 
 
 def test_shipments_unloaded_at_a_depot_are_planned_like_those_loaded_there():

@@ -16,9 +16,9 @@ constexpr double kLeastHeat = 0.02, kTinyHeat = 0.1;
 // and then so steeply that they do.
 constexpr double kFirstPrice = 2, kPriceRise = 10, kLastPriceRise = 3e4;
 // The price is also discounted while less than this share of the trips is overloaded, by a step each stage and down to
-// a least share. A low price frees long routes, but lets short ones take on more than can be mended, and so it does
-// where the landscape is rugged.
-constexpr double kOverloadedShare = 0.5, kDiscountStep = 1.25, kLeastDiscount = 0.2;
+// a least share. A low price frees long routes, but lets short ones take on more than can be mended. So it does where
+// the landscape is rugged, and above all with pairs, which overload a route in many places.
+constexpr double kOverloadedShare = 0.5, kDiscountStep = 1.25, kLeastDiscount = 0.2, kLeastDiscountIfRugged = 0.35;
 // Overloading soon empties a route. Where its way from the depot and back is longer than this many close legs, the
 // search cannot open it again as well as it was.
 constexpr double kLongestWayIfOverloaded = 45;
@@ -53,7 +53,8 @@ Cooling::Cooling(const Model& model, const Subproblem& part, const Routes& route
   const Cost scale =
       std::max({close_leg, kLeastHeat * (whole - fixed) / visits, tiny ? kTinyHeat * whole : 0, kLeastCost});
   hot_ = scale * (model.is_rugged() ? kHotIfRugged : kHot);
-  least_discount_ = model.is_rugged() ? 1 : kLeastDiscount;
+  least_discount_ = kLeastDiscount;
+  if (model.is_rugged()) least_discount_ = model.has_free_pairs || model.hubs > 0 ? 1 : kLeastDiscountIfRugged;
   suits_overloads_ = radial <= kLongestWayIfOverloaded * scale * trips;
   if (model.is_rugged())
     boost_ = std::clamp(1 + kBoostShare * (whole - travel - fixed) / visits / scale, 1.0, kMostBoost);

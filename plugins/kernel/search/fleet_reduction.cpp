@@ -5,8 +5,8 @@ namespace {
 
 // Trials begin and end within this progress. The rest of the search settles the plan that they leave.
 constexpr double kFirstBegin = 0.03, kLastBegin = 0.5, kLastEnd = 0.7;
-// Taking over a route's visits adds about this share of a route's running cost to the others.
-constexpr double kAddedRunningShare = 0.2;
+// Taking over a route's visits adds at least about this share of its running cost to the other routes.
+constexpr double kAddedRunningShare = 0.06;
 // A trial is lost once it has gone for a while without cutting its shortfall to this share.
 constexpr double kShortfallLeft = 0.7;
 // That while is a share of the search: so many times its stake, up to a most. None begins whose while is far shorter
@@ -71,7 +71,8 @@ double FleetReduction::stake_of(int vehicle, const Routes& routes) const {
     running += routes[other].cost - model_.vehicles[other].fixed_cost;
     ++used;
   }
-  const Cost saving = model_.vehicles[vehicle].fixed_cost - kAddedRunningShare * running / used;
+  const Cost fixed = model_.vehicles[vehicle].fixed_cost;
+  const Cost saving = fixed - kAddedRunningShare * (routes[vehicle].cost - fixed);
   if (used < 2 || saving <= 0) return 0;
   return saving < running ? saving / running : 1;
 }

@@ -1,0 +1,42 @@
+"""A vehicle with a high fixed cost stays home where the others can do its work, however long its route would be."""
+
+import numpy as np
+import pytest
+
+from tests.build import delivery, request, skipped, solve, vehicle, visit
+
+pytest.importorskip("tourwright_plugins.engines.native._kernel", reason="the kernel was not built")
+
+SLOTS = [None, (2, 4), (5, 7), (8, 10)]
+
+
+def city_day(capacity=None, group_size=None, **fields):
+    """300 short stops, most of them promised for one of three slots. Three vans can just make them in time."""
+    places = np.random.default_rng(2).uniform(-0.03, 0.03, (300, 2)).tolist()
+    shipments = []
+    for index, place in enumerate(places):
+        tags = [f"tourwright.together={index // group_size}"] if group_size else []
+        stop = visit(tuple(place), stay=1, during=SLOTS[index % 4]) | {"tags": tags}
+        shipments.append(delivery(stop, load=1, **fields))
+    van = vehicle((0.0, 0.0), capacity=capacity, shift=(0, 12), fixed_cost=1000, cost_per_hour=60, cost_per_kilometer=1)
+    return request(shipments, [van] * 8, use_geodesic_distances=True, geodesic_meters_per_second=3)
+
+
+def vans_used(asked, **settings):
+    plans = [solve(asked, engine="native", rounds=10_000, seed=seed, **settings) for seed in range(3)]
+    assert not any(map(skipped, plans))
+    return [plan["metrics"]["usedVehicleCount"] for plan in plans]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("fields", [{}, {"penalty_cost": 5000}], ids=["mandatory", "optional"])
+def test_a_van_that_the_others_can_stand_in_for_stays_home(fields, threads):
+    assert vans_used(city_day(**fields), threads=threads).count(3) >= 2
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize(
+    "fields", [{}, {"penalty_cost": 5000}, {"group_size": 3}], ids=["mandatory", "optional", "groups"]
+)
+def test_trying_a_fleet_that_is_too_small_loses_no_shipment(fields, threads):
+    assert vans_used(city_day(capacity=40, **fields), threads=threads) == [8, 8, 8]
