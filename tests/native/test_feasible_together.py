@@ -2,9 +2,10 @@
 
 import random
 
+import numpy as np
 import pytest
 
-from tests.build import delivery, message, minutes, pair, pickup, request, vehicle
+from tests.build import at, delivery, message, minutes, pair, pickup, request, skipped, solve, vehicle
 from tests.native.networks import on_roads, ring
 from tests.properties import claims
 from tests.properties.optimum import best_plan
@@ -97,3 +98,27 @@ def test_a_tiny_request_on_sparse_roads_gets_its_optimum_with_no_search(seed):
     asked = on_roads(roads, shipments, vans, max_active_vehicles=1 + seed % 2)
     _, verdict = claims.sound(asked, engine="native", rounds=0)
     claims.no_worse(verdict, best_plan(message(asked))[0])
+
+
+def test_shipments_that_are_too_heavy_do_not_keep_out_those_behind_a_gate():
+    """Each of the last 30 stops can be reached only from one other stop. Half of those also get what no van holds."""
+    points = np.vstack([[0, 0], np.random.default_rng(3).uniform(-900, 900, (90, 2))])
+    seconds = np.linalg.norm(points[:, None] - points, axis=2).astype(int)
+    for gate, behind in enumerate(range(61, 91), start=1):
+        seconds[[place for place in range(91) if place not in (gate, behind)], behind] = 90_000
+    tags = [str(place) for place in range(91)]
+    loads = [(tag, 1) for tag in tags[1:]] + [(tag, 99) for tag in tags[1:16]]
+    shipments = [
+        {"deliveries": [{"tags": [tag], "duration": "300s"}], "load_demands": {"kg": {"amount": load}}}
+        for tag, load in loads
+    ]
+    van = {"start_tags": ["0"], "end_tags": ["0"], "cost_per_hour": 60, "load_limits": {"kg": {"max_load": 12}}}
+    model = {
+        "global_end_time": at(5),
+        "shipments": shipments,
+        "vehicles": [van] * 10,
+        "duration_distance_matrix_src_tags": tags,
+        "duration_distance_matrix_dst_tags": tags,
+        "duration_distance_matrices": [{"rows": [{"durations": [f"{each}s" for each in row]} for row in seconds]}],
+    }
+    assert skipped(solve({"model": model}, engine="native", rounds=3000)) == list(range(90, 105))

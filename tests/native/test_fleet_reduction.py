@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from tests.build import delivery, request, skipped, solve, vehicle, visit
+from tests.build import cost, delivery, order, request, skipped, solve, vehicle, visit
 
 pytest.importorskip("tourwright_plugins.engines.native._kernel", reason="the kernel was not built")
 
+FIXED_COST = 1000
 SLOTS = [None, (2, 4), (5, 7), (8, 10)]
 
 
@@ -18,7 +19,9 @@ def city_day(capacity=None, group_size=None, **fields):
         tags = [f"tourwright.together={index // group_size}"] if group_size else []
         stop = visit(tuple(place), stay=1, during=SLOTS[index % 4]) | {"tags": tags}
         shipments.append(delivery(stop, load=1, **fields))
-    van = vehicle((0.0, 0.0), capacity=capacity, shift=(0, 12), fixed_cost=1000, cost_per_hour=60, cost_per_kilometer=1)
+    van = vehicle(
+        (0.0, 0.0), capacity=capacity, shift=(0, 12), fixed_cost=FIXED_COST, cost_per_hour=60, cost_per_kilometer=1
+    )
     return request(shipments, [van] * 8, use_geodesic_distances=True, geodesic_meters_per_second=3)
 
 
@@ -35,8 +38,21 @@ def test_a_van_that_the_others_can_stand_in_for_stays_home(fields, threads):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize(
-    "fields", [{}, {"penalty_cost": 5000}, {"group_size": 3}], ids=["mandatory", "optional", "groups"]
-)
-def test_trying_a_fleet_that_is_too_small_loses_no_shipment(fields, threads):
-    assert vans_used(city_day(capacity=40, **fields), threads=threads) == [8, 8, 8]
+@pytest.mark.parametrize("fields", [{}, {"group_size": 3}], ids=["alone", "in groups"])
+def test_the_search_goes_on_as_well_after_a_trial_that_is_lost(fields, threads):
+    """The loads need all eight vans. Without fixed costs there are no trials, so that plan sets the standard."""
+    asked = city_day(capacity=40, **fields)
+    tried = solve(asked, engine="native", rounds=10_000, threads=threads)
+    asked["model"]["vehicles"] = [van | {"fixed_cost": 0} for van in asked["model"]["vehicles"]]
+    untried = solve(asked, engine="native", rounds=10_000, threads=threads)
+    assert skipped(tried) == []
+    assert cost(tried) - 8 * FIXED_COST < 1.05 * cost(untried)
+
+
+def test_a_locked_van_keeps_its_visit_while_another_stays_home():
+    route = {"vehicle_index": 7, "visits": [{"shipment_index": 0}]}
+    free_after_it = {"level": "RELAX_ALL_AFTER_THRESHOLD", "threshold_visit_count": 2}
+    untimed = {"level": "RELAX_VISIT_TIMES_AFTER_THRESHOLD"}
+    lock = {"routes": [route], "constraint_relaxations": [{"relaxations": [untimed, free_after_it]}]}
+    plan = solve(city_day() | {"injected_solution_constraint": lock}, engine="native", rounds=20_000)
+    assert (skipped(plan), order(plan, 7)[0], plan["metrics"]["usedVehicleCount"]) == ([], 0, 3)

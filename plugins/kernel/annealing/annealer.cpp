@@ -171,8 +171,7 @@ int Annealer::choose_seed(int skipped) {
   const std::vector<int>& tasks = solution_.subproblem().tasks;
   if (++cursor_ >= count(tasks)) cursor_ = 0;
   const int task = tasks[cursor_];
-  const bool may_fit = !neighbourhood_.sort_keys(task).infeasible_alone || random_.chance(Ruin::kInfeasibleAloneChance);
-  if (may_fit || solution_.used().empty()) return task;
+  if (!neighbourhood_.sort_keys(task).infeasible_alone || solution_.used().empty()) return task;
   const Route& route = solution_.route(random_.pick(solution_.used()));
   return route.nodes[random_.between(1, route.visits())].task;
 }

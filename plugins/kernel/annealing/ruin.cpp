@@ -16,6 +16,8 @@ constexpr double kSplitChance = 0.5, kSparedGrowth = 0.97;
 constexpr double kByTripsChance = 0.7;
 // At most this many tasks that were out are tried again in one round: about as many as are removed.
 constexpr int kMostRecalled = 10;
+// A task that fits no vehicle alone might still fit beside others, so it is tried now and then.
+constexpr double kInfeasibleAloneChance = 0.02;
 // A lag or a requirement holds two tasks in place against each other, so they are often removed together.
 constexpr double kPartnerChance = 0.3;
 constexpr int kProvidersCompared = 16, kLongestChain = 10;
@@ -41,7 +43,7 @@ void Ruin::remove_strings(int seed, double scale) {
   for (const Neighbour& neighbour : neighbourhood_.neighbours(centre)) {
     const int vehicle = solution_.vehicle_of(neighbour.task);
     if (vehicle == Solution::kOut && recalls > 0) {
-      const bool may_fit = neighbour.task == seed || !neighbourhood_.sort_keys(neighbour.task).infeasible_alone;
+      const bool may_fit = !neighbourhood_.sort_keys(neighbour.task).infeasible_alone;
       // A task brings its whole bundle, so one of a large bundle is tried less often.
       const int bundle = model_.tasks[neighbour.task].bundle;
       const bool has_turn = bundle == kNone || random_.below(count(model_.bundles[bundle].tasks)) < kMostRecalled / 2;

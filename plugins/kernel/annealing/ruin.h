@@ -14,9 +14,6 @@ struct Cut {
 
 class Ruin {
  public:
-  // A task that fits no vehicle alone might still fit beside others, so it is tried now and then.
-  static constexpr double kInfeasibleAloneChance = 0.02;
-
   Ruin(const Model& model, const Neighbourhood& neighbourhood, Solution& solution, Random& random)
       : model_(model), neighbourhood_(neighbourhood), solution_(solution), random_(random) {}
 

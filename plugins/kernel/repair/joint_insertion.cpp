@@ -306,7 +306,8 @@ std::vector<int> JointInserter::helpers_for(int vehicle, const std::function<boo
   for (int index : nearby(vehicle)) {
     const Task& task = model_.tasks[index];
     const bool may_take = index != task_ && task.locked == Locked::kNothing && task.allows(vehicle);
-    if (may_take && is_source(solution_.vehicle_of(index))) helpers.push_back(index);
+    if (may_take && is_source(solution_.vehicle_of(index)) && !is_too_heavy(model_, task, model_.vehicles[vehicle]))
+      helpers.push_back(index);
   }
   return helpers;
 }

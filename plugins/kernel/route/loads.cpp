@@ -101,6 +101,14 @@ bool refresh_loads(const Model& model, Route& route) {
   return sum < kInfinity;
 }
 
+bool is_too_heavy(const Model& model, const Task& task, const Vehicle& vehicle) {
+  return std::ranges::all_of(task.first_stops(), [&](int stop) {
+    return std::ranges::any_of(vehicle.capacities, [&](const Capacity& capacity) {
+      return capacity.additive && std::abs(model.demand(stop, capacity.resource)) > capacity.most;
+    });
+  });
+}
+
 double overload_with(const Model& model, const Route& route, const Placement& placement) {
   double sum = 0;
   const std::vector<Capacity>& capacities = model.vehicles[route.vehicle].capacities;

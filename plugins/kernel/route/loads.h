@@ -35,6 +35,9 @@ inline double overload_at(const Model& model, const Route& route, int stop, int 
   return sum;
 }
 
+// Whether a task's own load is more than the vehicle holds, so that no other task can help it in.
+bool is_too_heavy(const Model& model, const Task& task, const Vehicle& vehicle);
+
 // By how much an insertion would add to the route's overload, judged where the load is highest.
 double overload_with(const Model& model, const Route& route, const Placement& placement);
 

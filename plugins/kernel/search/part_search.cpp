@@ -21,7 +21,7 @@ constexpr int kFewMissing = 3;
 // With no windows or pairs, what makes room for them is short routes. So serving one in place of an easier one is worth
 // only this many mean visits.
 constexpr double kExchangeWorth = 3;
-// A trial of a smaller fleet must end cheaper than it began, so it never exchanges at any cost.
+// A trial of a smaller fleet must end cheaper than it began, so there that worth always has a limit.
 constexpr double kExchangeWorthOnTrial = 10;
 // An extensible search goes back to this progress whenever it has got in one in so many of the missing tasks.
 constexpr double kRewoundTo = 0.25;
@@ -31,7 +31,7 @@ constexpr int kMostOverloadedTasks = 4000;
 
 // Neighbours are found even if the time is spent, where that takes no longer than this.
 constexpr double kNeighboursGraceSeconds = 0.1;
-// Tasks that no vehicle can serve crowd the others out of the lists of neighbours. Past this share they are left off.
+// Tasks that no vehicle can hold crowd the others out of the lists of neighbours. Past this share they are left off.
 constexpr double kCrowdingShare = 0.1;
 
 // Threads meet this often to draw new regions: seldom enough that copying the routes costs little.
@@ -50,6 +50,25 @@ int stages_for(const StoppingCriterion& stopping, int tasks) {
   double wished = std::min(std::min(stopping.most_work, stopping.enough_work) / work, stopping.most_rounds / rounds);
   if (wished == kInfinity) wished = (stopping.deadline - stopping.paced_from) * kWorkPerSecond / work;
   return static_cast<int>(std::clamp<double>(wished * stopping.share, kLeastStages, kMostStages));
+}
+
+// The part, less the tasks that are too heavy for every vehicle that they allow.
+Subproblem without_too_heavy(const Model& model, const Neighbourhood& neighbourhood, Subproblem part) {
+  std::vector<int> one_of_each_type;
+  std::vector<bool> seen(model.vehicle_types);
+  for (int vehicle : part.vehicles) {
+    const int type = model.vehicles[vehicle].vehicle_type;
+    if (!seen[type]) one_of_each_type.push_back(vehicle);
+    seen[type] = true;
+  }
+  std::erase_if(part.tasks, [&](int index) {
+    const Task& task = model.tasks[index];
+    const auto may_hold = [&](int vehicle) {
+      return task.allows(vehicle) && !is_too_heavy(model, task, model.vehicles[vehicle]);
+    };
+    return neighbourhood.sort_keys(index).infeasible_alone && std::ranges::none_of(one_of_each_type, may_hold);
+  });
+  return part;
 }
 
 void copy_part(const Subproblem& part, const Routes& from, Routes& to) {
@@ -87,11 +106,9 @@ void PartSearch::start(const StoppingCriterion& stopping) {
   infeasible_alone_ = static_cast<int>(std::ranges::count_if(part_.tasks, [&](int task) {
     return model_.tasks[task].mandatory && space_.neighbourhood.sort_keys(task).infeasible_alone;
   }));
-  Subproblem servable = part_;
-  const auto unservable =
-      std::erase_if(servable.tasks, [&](int task) { return space_.neighbourhood.sort_keys(task).infeasible_alone; });
-  if (unservable > kCrowdingShare * count(part_.tasks) && !servable.tasks.empty() && !stopping.is_over())
-    close_leg = find_neighbours(servable, stopping);
+  const Subproblem servable = without_too_heavy(model_, space_.neighbourhood, part_);
+  const bool is_crowded = count(servable.tasks) < (1 - kCrowdingShare) * count(part_.tasks);
+  if (is_crowded && !servable.tasks.empty() && !stopping.is_over()) close_leg = find_neighbours(servable, stopping);
   cooling_ = Cooling(model_, part_, space_.best, close_leg, annealer.tiny);
 }
 
@@ -144,7 +161,7 @@ void PartSearch::anneal(StoppingCriterion& stopping) {
   repair_overload();
 }
 
-// One that allows no overloads.
+// A stage that allows no overloads.
 Stage PartSearch::basic_stage(double from, double to) const {
   Stage stage{from, to, cooling_.temperature(from), cooling_.temperature(to), minimise_unassigned_, score_.skipped};
   const bool at_any_cost = model_.is_rugged() || !model_.lags.empty() || workers_[0]->annealer.tiny;

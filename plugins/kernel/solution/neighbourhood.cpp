@@ -114,6 +114,7 @@ void Neighbourhood::list_likely_vehicles(const Subproblem& part, const std::func
       offer_vehicle(task, vehicles[next], likely);
       if (++next == count(vehicles)) next = 0;
     }
+    likely_vehicles_[task].clear();
     for (const auto& [cost, vehicle] : likely) likely_vehicles_[task].push_back(vehicle);
   }
 }
