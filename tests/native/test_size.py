@@ -1,6 +1,9 @@
 """What the native search does for many stops and for long routes, in a given count of rounds."""
 
 import math
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -190,3 +193,17 @@ def test_a_first_plan_may_use_the_time_that_is_kept_back_for_a_slow_machine(monk
     monkeypatch.setattr(timeout, "MOST_SLOWDOWN", 1e9)
     asked = day(np.random.default_rng(9).uniform(0, 100, (20_000, 2)), (50, 50), 250, 100, [1] * 20_000)
     assert metrics(asked, rounds=1).skipped_mandatory_shipment_count == 0
+
+
+def reorder_until_timeouts():
+    asked = day(np.random.default_rng(4).uniform(0, 10, (600, 2)), (5, 5))
+    for _ in range(40):
+        solve_raw(
+            asked | {"timeout": "0.25s", "searchMode": "CONSUME_ALL_AVAILABLE_TIME"}, engine="native", rounds=None
+        )
+
+
+def test_the_reordering_of_a_long_trip_ends_with_the_timeout():
+    """Its last goal is a sum of clock readings, which rounds to a little over the whole in one run of about twelve."""
+    program = "from tests.native.test_size import reorder_until_timeouts; reorder_until_timeouts()"
+    assert subprocess.run([sys.executable, "-c", program], cwd=Path(__file__).parents[2], timeout=180).returncode == 0

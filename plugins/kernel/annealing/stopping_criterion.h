@@ -46,10 +46,10 @@ struct StoppingCriterion {
 
   bool is_over() const { return control->stopped.load(std::memory_order_relaxed) || seconds_now() >= deadline; }
 
-  // From 0 to 1.
+  // From 0 to 1. It is infinite once the search is over, so that it passes even a goal that rounded to more than 1.
   double progress(Tally done) const {
     const double now = seconds_now();
-    if (control->stopped.load(std::memory_order_relaxed) || now >= deadline) return 1;
+    if (control->stopped.load(std::memory_order_relaxed) || now >= deadline) return kInfinity;
     const double enough = std::min(done.rounds / enough_rounds, done.work / enough_work);
     const double counted = std::max({done.rounds / most_rounds, done.work / most_work, enough}) - extension;
     const double timed = now > paced_from ? (now - paced_from) / (deadline - paced_from) : -kInfinity;
