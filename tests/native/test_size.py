@@ -197,10 +197,9 @@ def test_a_first_plan_may_use_the_time_that_is_kept_back_for_a_slow_machine(monk
 
 def reorder_until_timeouts():
     asked = day(np.random.default_rng(4).uniform(0, 10, (600, 2)), (5, 5))
+    asked |= {"timeout": "0.3s", "searchMode": "CONSUME_ALL_AVAILABLE_TIME"}
     for _ in range(40):
-        solve_raw(
-            asked | {"timeout": "0.25s", "searchMode": "CONSUME_ALL_AVAILABLE_TIME"}, engine="native", rounds=None
-        )
+        solve_raw(asked, engine="native", rounds=None)
 
 
 def test_the_reordering_of_a_long_trip_ends_with_the_timeout():

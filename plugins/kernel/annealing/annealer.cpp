@@ -34,6 +34,7 @@ constexpr double kLeaveBundleChance = 0.2;
 constexpr double kEmptyChance = 0.01, kOpenChance = 0.01, kDivideChance = 0.01, kSwapChance = 0.03, kTailChance = 0.1;
 constexpr double kTypeChangeChance = 0.1, kTripChance = 0.05;
 // The best swap of tails near the cuts is looked for. It is made if it adds less than a share of what the ruin freed.
+// With neither windows nor hubs, rounds are so quick that looking does not pay.
 constexpr double kBestTailsChance = 0.6, kBestTailsChanceWithoutWindows = 0.4, kFreedShareForTails = 0.3;
 // Retiming all routes at once takes about a round for each task, so its chance is divided by their count.
 constexpr double kRetimeFleetChance = 0.1;
@@ -293,6 +294,7 @@ bool Annealer::try_route_move(RecreateOptions& how) {
   }
   if (lottery.wins(kTailChance) && count(cuts) > 1) return join_cuts(cuts[0], cuts[1]);
   if (model_.hubs > 0 && lottery.wins(kTripChance)) return change_trips();
+  if (!model_.has_visit_windows && model_.hubs == 0) return true;
   return !lottery.wins(model_.has_visit_windows ? kBestTailsChance : kBestTailsChanceWithoutWindows) ||
          swap_best_tails();
 }

@@ -35,7 +35,7 @@ enum class Step {
   kReversedNode = 2,
   kKick = 700,
   kArcLookUp = 12,
-  kTailPair = 7,
+  kTailPair = 14,
 };
 
 // What this thread has done so far.
