@@ -53,7 +53,7 @@ def long_routes():
 def smaller_fleets():
     from tests.native.test_fleet_reduction import city_day
 
-    for asked in (city_day(penalty_cost=5000), city_day(capacity=40, group_size=3)):
+    for asked in (city_day(penalty_cost=5000), city_day(capacity=429, group_size=3)):
         assert not solve_raw(asked, engine="native", rounds=400, threads=2).skipped_shipments
 
 

@@ -18,7 +18,7 @@ def city_day(capacity=None, group_size=None, **fields):
     for index, place in enumerate(places):
         tags = [f"tourwright.together={index // group_size}"] if group_size else []
         stop = visit(tuple(place), stay=1, during=SLOTS[index % 4]) | {"tags": tags}
-        shipments.append(delivery(stop, load=1, **fields))
+        shipments.append(delivery(stop, load=10, **fields))
     van = vehicle(
         (0.0, 0.0), capacity=capacity, shift=(0, 12), fixed_cost=FIXED_COST, cost_per_hour=60, cost_per_kilometer=1
     )
@@ -40,8 +40,8 @@ def test_a_van_that_the_others_can_stand_in_for_stays_home(fields, threads):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("fields", [{}, {"group_size": 3}], ids=["alone", "in groups"])
 def test_the_search_goes_on_as_well_after_a_trial_that_is_lost(fields, threads):
-    """The loads need all eight vans. Without fixed costs there are no trials, so that plan sets the standard."""
-    asked = city_day(capacity=40, **fields)
+    """Seven vans have room for the loads' sum, but not for them whole. Without fixed costs there are no trials."""
+    asked = city_day(capacity=429, **fields)
     tried = solve(asked, engine="native", rounds=10_000, threads=threads)
     asked["model"]["vehicles"] = [van | {"fixed_cost": 0} for van in asked["model"]["vehicles"]]
     untried = solve(asked, engine="native", rounds=10_000, threads=threads)

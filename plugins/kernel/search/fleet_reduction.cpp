@@ -26,7 +26,7 @@ bool FleetReduction::try_to_begin(Annealer& annealer, Routes& routes, double pro
   if (trial_ || progress < std::max(rests_until_, kFirstBegin) || progress >= kLastBegin) return false;
   rests_until_ = progress + kRest;
   const int vehicle = choose_route(routes, annealer.random());
-  if (vehicle == kNone) return false;
+  if (vehicle == kNone || !others_have_room(vehicle, routes)) return false;
   const double stake = stake_of(vehicle, routes);
   const double patience = std::min(kMostPatience, kPatience * stake);
   if (2 * patience < stage_length_ || wasted_ >= kMostWasted * stake) return false;
@@ -60,6 +60,23 @@ int FleetReduction::choose_route(const Routes& routes, Random& random) const {
     dearest = std::max(dearest, {luck * rules.fixed_cost / routes[vehicle].visits(), vehicle});
   }
   return dearest.second;
+}
+
+// For the loads that are aboard all at once. Where those decide the fleet, priced overloads find it sooner.
+bool FleetReduction::others_have_room(int vehicle, const Routes& routes) const {
+  const std::vector<Capacity>& capacities = model_.vehicles[vehicle].capacities;
+  for (int index = 0; index < count(capacities); ++index) {
+    if (!capacities[index].by_total) continue;
+    double room = 0;
+    for (int other : part_.vehicles) {
+      if (other == vehicle || routes[other].empty()) continue;
+      const std::vector<Capacity>& theirs = model_.vehicles[other].capacities;
+      const auto same = std::ranges::find(theirs, capacities[index].resource, &Capacity::resource);
+      room += same == theirs.end() ? kInfinity : same->most - routes[other].carried[same - theirs.begin()];
+    }
+    if (room < routes[vehicle].carried[index]) return false;
+  }
+  return true;
 }
 
 // What doing without a vehicle would save, as a share of the running costs, which are all that other rounds can lower.

@@ -37,6 +37,7 @@ class FleetReduction {
   };
 
   int choose_route(const Routes& routes, Random& random) const;
+  bool others_have_room(int vehicle, const Routes& routes) const;
   double stake_of(int vehicle, const Routes& routes) const;
   bool take_out(int vehicle, Annealer& annealer) const;
   Verdict verdict_at(double progress);
