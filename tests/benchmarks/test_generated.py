@@ -29,7 +29,7 @@ def test_the_rules_that_ride_on_tags_are_planted_and_served(rules, tmp_path):
     assert hidden.metrics.aggregated_route_metrics.performed_shipment_count == 48
     assert hidden.metrics.aggregated_route_metrics.delay_duration.seconds > 0
     assert any(route.breaks for route in hidden.routes)
-    found = solve_raw(made.request, rounds=500, **settings)
+    found = solve_raw(made.request, rounds=2000, **settings)
     assert found.metrics.skipped_mandatory_shipment_count == 0
     assert found.metrics.total_cost < hidden.metrics.total_cost
 
