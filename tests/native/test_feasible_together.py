@@ -101,7 +101,7 @@ def test_a_tiny_request_on_sparse_roads_gets_its_optimum_with_no_search(seed):
 
 
 def test_shipments_that_are_too_heavy_do_not_keep_out_those_behind_a_gate():
-    """Each of the last 30 stops can be reached only from one other stop. Half of those also get what no van holds."""
+    """Each of the last 30 stops can be reached only from its gate. Half of the gates also get what no van holds."""
     points = np.vstack([[0, 0], np.random.default_rng(3).uniform(-900, 900, (90, 2))])
     seconds = np.linalg.norm(points[:, None] - points, axis=2).astype(int)
     for gate, behind in enumerate(range(61, 91), start=1):

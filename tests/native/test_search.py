@@ -122,3 +122,17 @@ def test_a_plugins_slip_is_an_error_and_not_a_crash(damage, words):
     damage(problem)
     with pytest.raises(ValueError, match=words):
         NativeEngine().solve(problem, Search(seconds=10))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_final_times_change_the_windows_of_two_coupled_routes_at_once(seed):
+    """Van 0 saves two paid hours by its later start, but only if van 1's delivery takes its later window too."""
+    shipments = [
+        delivery(visit(0), allowed_vehicle_indices=[0]),
+        delivery(visit(0, time_windows=[window(9, 10), window(12, 13)]), allowed_vehicle_indices=[1]),
+        *(delivery(visit(0, during=(15, 15)), allowed_vehicle_indices=[0]) for _ in range(10)),
+    ]
+    vans = [vehicle(start_time_windows=[window(8, 8), window(10, 10)], cost_per_hour=10), vehicle()]
+    rule = {"first_index": 0, "second_index": 1, "first_is_delivery": True, "second_is_delivery": True}
+    asked = request(shipments, vans, precedence_rules=[rule | {"offset_duration": minutes(60)}])
+    assert cost(native(asked, rounds=0, seed=seed)) == pytest.approx(50)

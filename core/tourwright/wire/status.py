@@ -8,7 +8,9 @@ from google.rpc import code_pb2, error_details_pb2, status_pb2
 from tourwright.errors import InvalidRequest, TourwrightError
 from tourwright.validation.findings import spell
 from tourwright.wire.messages import Message
+from tourwright.wire.text import without_values
 
+_LONGEST_REASON = 500
 _HTTP_CODES = {
     "INVALID_ARGUMENT": 400,
     "FAILED_PRECONDITION": 400,
@@ -44,3 +46,8 @@ def error_body(error: TourwrightError) -> tuple[int, dict[str, Any]]:
     code = _HTTP_CODES.get(error.status, 500)
     body = json_format.MessageToDict(error_status(error))
     return code, {"error": {**body, "code": code, "status": error.status}}
+
+
+def logged_error(error: TourwrightError) -> dict[str, str]:
+    """The fields of a log line about an error. They quote nothing of the request."""
+    return {"status": error.status, "reason": without_values(str(error))[:_LONGEST_REASON]}

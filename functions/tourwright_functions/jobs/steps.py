@@ -12,8 +12,7 @@ from typing import Any
 from tourwright.deadline import Deadline
 from tourwright.errors import TourwrightError, Unavailable
 from tourwright.jobs.storage import ABSENT, Conflict, StorageFault
-from tourwright.wire.status import error_body
-from tourwright.wire.text import without_values
+from tourwright.wire.status import error_body, logged_error
 from tourwright_functions.jobs.records import Failure, Origin, Step, decode
 from tourwright_functions.jobs.workspace import Workspace
 from tourwright_functions.settings import LEASE_SECONDS
@@ -21,7 +20,6 @@ from tourwright_functions.settings import LEASE_SECONDS
 log = logging.getLogger(__name__)
 
 MOST_TRIES = 3
-LONGEST_REASON = 500
 _RENEWALS_A_LEASE = 4
 _POLL_SECONDS = 0.2
 _CANCEL_POLL_SECONDS = 3.0
@@ -157,8 +155,7 @@ def run_step(lease: Lease, work: Callable[[], bool], finish: Callable[[Failure |
         except TourwrightError as error:
             if lease.workspace.stopping.is_set():
                 raise Busy(str(lease.address)) from None
-            reason = without_values(str(error))[:LONGEST_REASON]
-            log.warning("step failed", extra={**lease.about, "status": error.status, "reason": reason})
+            log.warning("step failed", extra={**lease.about, **logged_error(error)})
             failure = error
         except Exception:
             log.exception("step crashed", extra=lease.about)

@@ -28,11 +28,10 @@ from tourwright.wire.field_mask import apply_mask, read_mask
 from tourwright.wire.formats import Format
 from tourwright.wire.messages import Message, raw
 from tourwright.wire.read import read_request
-from tourwright.wire.text import without_values
+from tourwright.wire.status import logged_error
 from tourwright_functions import metrics
 from tourwright_functions.jobs.operations import cancel, get_operation, queue_depth, start_operation
 from tourwright_functions.jobs.records import Method
-from tourwright_functions.jobs.steps import LONGEST_REASON
 from tourwright_functions.jobs.workspace import Workspace
 from tourwright_functions.server.cors import CORS_ORIGINS
 from tourwright_functions.server.logs import REQUEST_ID
@@ -109,7 +108,7 @@ class Service:
             self._authenticate(header)
             yield sizes
         except TourwrightError as error:
-            outcome |= {"status": error.status, "reason": without_values(str(error))[:LONGEST_REASON]}
+            outcome |= logged_error(error)
             forget_locals(error)
             raise
         except Exception as error:

@@ -302,10 +302,11 @@ bool Annealer::try_route_move(RecreateOptions& how) {
 bool Annealer::swap_best_tails() {
   const Cost freed = -solution_.route_cost_change();
   const std::optional<TailSwap> swap = tail_finder_.find(ruin_.cuts(), kFreedShareForTails * freed);
-  if (!swap) return true;
-  return route_moves_.swap_tails(swap->a, swap->b,
-                                 model_.hubs > 0 && random_.chance(0.5) ? Reach::kTrip : Reach::kRoute);
+  return !swap || route_moves_.swap_tails(swap->a, swap->b, draw_reach());
 }
+
+// The same legs change either way, but for the way home. Later trips may suit only the vehicle that has them.
+Reach Annealer::draw_reach() { return model_.hubs > 0 && random_.chance(0.5) ? Reach::kTrip : Reach::kRoute; }
 
 bool Annealer::tries_emptying(int vehicle) {
   const std::vector<RouteNode>& nodes = solution_.route(vehicle).nodes;
@@ -329,8 +330,7 @@ bool Annealer::change_vehicle(int vehicle, bool to_idle, int favoured) {
 // Joins what comes before one cut to what comes before or after another.
 bool Annealer::join_cuts(Cut a, Cut b) {
   if (route_moves_.share_trip(a, b)) return route_moves_.reverse(a, b);
-  const bool by_trips = a.vehicle == b.vehicle || (model_.hubs > 0 && random_.chance(0.5));
-  const Reach reach = by_trips ? Reach::kTrip : Reach::kRoute;
+  const Reach reach = a.vehicle == b.vehicle ? Reach::kTrip : draw_reach();
   if (model_.is_rugged() || random_.chance(0.5)) return route_moves_.swap_tails(a, b, reach);
   return route_moves_.cross(a, b, reach);
 }

@@ -53,6 +53,7 @@ class Annealer {
   bool change_vehicle(int vehicle, bool to_idle, int favoured);
   bool join_cuts(Cut a, Cut b);
   bool swap_best_tails();
+  Reach draw_reach();
   bool change_trips();
   bool accepts(Score change, Cost threshold, Cost exchange_worth) const;
   void save_best(Routes& best);

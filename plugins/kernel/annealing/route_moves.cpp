@@ -40,8 +40,7 @@ bool RouteMoves::is_clean(const Stretch& stretch) const {
   int aboard = 0;
   for (int position = 1; position <= stretch.last; ++position) {
     if (position == stretch.first && aboard > 0) return false;
-    const Task& task = model_.tasks[route.nodes[position].task];
-    if (task.at_hub == AtHub::kNeither && task.locked == Locked::kNothing) aboard += route.nodes[position].pair_change;
+    aboard += partable_pair_change(model_, route.nodes[position]);
   }
   return aboard == 0;
 }

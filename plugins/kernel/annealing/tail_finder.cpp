@@ -39,8 +39,7 @@ TailFinder::Side TailFinder::side_of(Cut cut) const {
   spend(Step::kNode, model_.has_free_pairs ? 2 * side.last : side.last - side.first);
   for (int after = model_.has_free_pairs ? 1 : side.first; after <= side.last; ++after) {
     const RouteNode& node = route.nodes[after];
-    if (model_.has_free_pairs && node.pair_change != 0 && model_.tasks[node.task].at_hub == AtHub::kNeither)
-      aboard += node.pair_change;
+    if (model_.has_free_pairs) aboard += partable_pair_change(model_, node);
     const bool is_within_call = node.hub != kNone && route.nodes[after + 1].hub != kNone;
     if (after >= side.first && (aboard > 0 || is_within_call)) side.joined |= 1u << (after - side.first);
   }

@@ -112,4 +112,6 @@ struct Subproblem {
 // vehicles that are not available are in none.
 std::vector<Subproblem> independent_parts(const Model& model);
 
+std::vector<int> one_vehicle_of_each_type(const Model& model, const Subproblem& subproblem);
+
 }  // namespace tourwright

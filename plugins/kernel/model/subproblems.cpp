@@ -75,4 +75,15 @@ std::vector<Subproblem> independent_parts(const Model& model) {
   return parts;
 }
 
+std::vector<int> one_vehicle_of_each_type(const Model& model, const Subproblem& subproblem) {
+  std::vector<int> chosen;
+  std::vector<bool> seen(model.vehicle_types);
+  for (int vehicle : subproblem.vehicles) {
+    const int type = model.vehicles[vehicle].vehicle_type;
+    if (!seen[type]) chosen.push_back(vehicle);
+    seen[type] = true;
+  }
+  return chosen;
+}
+
 }  // namespace tourwright

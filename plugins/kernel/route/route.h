@@ -22,6 +22,14 @@ struct RouteNode {
   bool several_windows : 1 = false, soft : 1 = false, tied : 1 = false;
 };
 
+// How a stop changes the count of pairs aboard that a cut of the route would part. An end at a hub is regrouped, and a
+// locked pickup's delivery stays with its vehicle.
+inline int partable_pair_change(const Model& model, const RouteNode& node) {
+  if (node.pair_change == 0) return 0;
+  const Task& task = model.tasks[node.task];
+  return task.at_hub == AtHub::kNeither && task.locked == Locked::kNothing ? node.pair_change : 0;
+}
+
 // A run of stops at one hub. The stops between two calls are a trip.
 struct Call {
   int first, last;

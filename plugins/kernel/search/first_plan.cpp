@@ -206,14 +206,9 @@ int FirstPlan::cheapest_idle_per_load(int task, const InsertOptions& options) {
 void FirstPlan::mark_infeasible_alone(const StoppingCriterion& stopping) {
   if (solution_.out().empty()) return;
   Routes locked_routes;
-  std::vector<bool> seen(model_.vehicle_types);
-  for (int vehicle : part_.vehicles) {
-    const Vehicle& rules = model_.vehicles[vehicle];
-    if (seen[rules.vehicle_type]) continue;
-    seen[rules.vehicle_type] = true;
-    // What a lock has loaded counts as absent, since the vehicle may deliver that first.
+  // What a lock has loaded counts as absent, since the vehicle may deliver that first.
+  for (int vehicle : one_vehicle_of_each_type(model_, part_))
     locked_routes.emplace_back(locked_route(model_, vehicle)).refresh(model_);
-  }
   for (int task : solution_.out()) {
     if (stopping.is_over()) return;
     neighbourhood_.sort_keys(task).infeasible_alone =

@@ -34,11 +34,11 @@ bool FleetReduction::try_to_begin(Annealer& annealer, Routes& routes, double pro
   Solution& solution = annealer.solution();
   solution.load(part_, routes);
   if (!take_out(vehicle, annealer)) return false;
-  const Routes before = routes;
+  Routes before = routes;
   solution.store(routes);
   const Score to_beat = score_of(model_, part_, before);
   const Score score = score_of(model_, part_, routes);
-  trial_ = Trial{.before = before,
+  trial_ = Trial{.before = std::move(before),
                  .to_beat = to_beat,
                  .best = score,
                  .shortfall = score - to_beat,
@@ -114,21 +114,20 @@ bool FleetReduction::take_out(int vehicle, Annealer& annealer) const {
   return true;
 }
 
-FleetReduction::Verdict FleetReduction::judge(Routes& routes, double progress) {
+void FleetReduction::judge(Routes& routes, double progress) {
   trial_->best = std::min(trial_->best, score_of(model_, part_, routes));
   const Verdict verdict = verdict_at(progress);
-  if (verdict == Verdict::kOpen) return verdict;
+  if (verdict == Verdict::kOpen) return;
   rests_until_ = progress;
   if (verdict == Verdict::kLost) {
     const int left_out = trial_->best.skipped - trial_->to_beat.skipped;
     const bool is_hopeless = left_out > kFewLeftOut && left_out > kHopelessShare * trial_->taken_out;
     rests_until_ = is_hopeless ? kInfinity : progress + kRest;
     wasted_ += progress - trial_->began;
-    for (int vehicle : part_.vehicles) routes[vehicle] = trial_->before[vehicle];
+    copy_part(part_, trial_->before, routes);
   }
   part_.max_active = max_active_;
   trial_.reset();
-  return verdict;
 }
 
 FleetReduction::Verdict FleetReduction::verdict_at(double progress) {

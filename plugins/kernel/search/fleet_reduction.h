@@ -11,8 +11,6 @@ namespace tourwright {
 
 class FleetReduction {
  public:
-  enum class Verdict { kOpen, kWon, kLost };
-
   // A trial is judged after each stage, and lowers the part's `max_active` while it lasts.
   FleetReduction(const Model& model, Subproblem& part, double stage_length)
       : model_(model), part_(part), max_active_(part.max_active), stage_length_(stage_length) {}
@@ -25,9 +23,11 @@ class FleetReduction {
   // Takes a route out of `routes` if a trial is due and could save enough, and says whether it did.
   bool try_to_begin(Annealer& annealer, Routes& routes, double progress);
   // `routes` are the best of the last stage. If the trial is lost, they become what they were before it.
-  Verdict judge(Routes& routes, double progress);
+  void judge(Routes& routes, double progress);
 
  private:
+  enum class Verdict { kOpen, kWon, kLost };
+
   struct Trial {
     Routes before;
     Score to_beat, best;

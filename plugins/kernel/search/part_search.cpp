@@ -44,6 +44,10 @@ constexpr int kMeetings = 20;
 // A region needs this much to be worth a thread. Below it, each thread searches the whole part.
 constexpr int kRegionTasks = 100, kRegionRoutes = 4;
 
+// A small part whose times are coupled is timed anew so many times at the end. Lesser gains are only rounding.
+constexpr int kRetimings = 16, kMostTasksForRetimings = 12;
+constexpr Cost kLeastRetimingGain = 1e-6;
+
 int stages_for(const StoppingCriterion& stopping, int tasks) {
   const double work = std::max(kStageWork, kStageWorkPerTask * tasks);
   const double rounds = std::max(kStageRounds, kStageRoundsPerTask * tasks);
@@ -54,13 +58,7 @@ int stages_for(const StoppingCriterion& stopping, int tasks) {
 
 // The part, less the tasks that are too heavy for every vehicle that they allow.
 Subproblem without_too_heavy(const Model& model, const Neighbourhood& neighbourhood, Subproblem part) {
-  std::vector<int> one_of_each_type;
-  std::vector<bool> seen(model.vehicle_types);
-  for (int vehicle : part.vehicles) {
-    const int type = model.vehicles[vehicle].vehicle_type;
-    if (!seen[type]) one_of_each_type.push_back(vehicle);
-    seen[type] = true;
-  }
+  const std::vector<int> one_of_each_type = one_vehicle_of_each_type(model, part);
   std::erase_if(part.tasks, [&](int index) {
     const Task& task = model.tasks[index];
     const auto may_hold = [&](int vehicle) {
@@ -71,8 +69,18 @@ Subproblem without_too_heavy(const Model& model, const Neighbourhood& neighbourh
   return part;
 }
 
-void copy_part(const Subproblem& part, const Routes& from, Routes& to) {
-  for (int vehicle : part.vehicles) to[vehicle] = from[vehicle];
+// Exact times keep each stop's window and each pause's place, though coupled routes may gain by changing theirs at
+// once.
+void try_retimings(Solution& solution, Random& random, const OutOfTime& out_of_time) {
+  for (int attempt = 0; attempt < kRetimings && !out_of_time(); ++attempt) {
+    const bool has_times = solution.retime_fleet(random, Effort::kThorough);
+    if (has_times) solution.polish(solution.subproblem().vehicles, true, out_of_time);
+    if (has_times && solution.change().cost < -kLeastRetimingGain) {
+      solution.commit();
+    } else {
+      solution.undo();
+    }
+  }
 }
 
 }  // namespace
@@ -106,9 +114,11 @@ void PartSearch::start(const StoppingCriterion& stopping) {
   infeasible_alone_ = static_cast<int>(std::ranges::count_if(part_.tasks, [&](int task) {
     return model_.tasks[task].mandatory && space_.neighbourhood.sort_keys(task).infeasible_alone;
   }));
-  const Subproblem servable = without_too_heavy(model_, space_.neighbourhood, part_);
-  const bool is_crowded = count(servable.tasks) < (1 - kCrowdingShare) * count(part_.tasks);
-  if (is_crowded && !servable.tasks.empty() && !stopping.is_over()) close_leg = find_neighbours(servable, stopping);
+  if (served_at_first_ < (1 - kCrowdingShare) * count(part_.tasks) && !stopping.is_over()) {
+    const Subproblem servable = without_too_heavy(model_, space_.neighbourhood, part_);
+    const bool is_crowded = count(servable.tasks) < (1 - kCrowdingShare) * count(part_.tasks);
+    if (is_crowded && !servable.tasks.empty()) close_leg = find_neighbours(servable, stopping);
+  }
   cooling_ = Cooling(model_, part_, space_.best, close_leg, annealer.tiny);
 }
 
@@ -220,7 +230,8 @@ void PartSearch::run_trial_stage(FleetReduction& reduction, double from, double 
   run_stage(stage, stopping, /*meeting=*/false);
   const auto best_score = [&](const auto& worker) { return score_of(model_, part_, worker->best); };
   Routes& best = (*std::ranges::min_element(holders, {}, best_score))->best;
-  if (reduction.judge(best, to) != FleetReduction::Verdict::kOpen) go_on_from(best);
+  reduction.judge(best, to);
+  if (!reduction.is_on_trial()) go_on_from(best);
 }
 
 void PartSearch::go_on_from(const Routes& routes) {
@@ -322,6 +333,8 @@ void PartSearch::finish(Worker& worker, const std::function<bool()>& out_of_time
   for (int vehicle : part_.vehicles) worker.annealer.recreate().clear_if_unprofitable(vehicle);
   solution.polish(part_.vehicles, true, out_of_time);
   solution.commit();
+  if (model_.couples_times() && count(part_.tasks) <= kMostTasksForRetimings)
+    try_retimings(solution, worker.annealer.random(), out_of_time);
   merge_revisits(model_, solution, out_of_time);
   solution.store(space_.best);
   report(score_of(model_, part_, space_.best));

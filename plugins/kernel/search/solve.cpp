@@ -9,6 +9,8 @@ namespace {
 // The default mode's work is the lesser of two lines in the count of tasks, in about nanoseconds. The steep one lets
 // small requests end soon. The flat one starts high, since fewer routes need more rounds for each task.
 constexpr double kSmallWorkPerTask = 15e6, kLargeWorkPerTask = 3.2e6, kLargeWork = 0.9e9;
+// A handful of tasks get as much as ten, since with many rules their rounds are no quicker.
+constexpr double kLeastWork = 10 * kSmallWorkPerTask;
 // It also ends after this many rounds for each task, by when nothing improves any more.
 constexpr double kMostRoundsPerTask = 1500;
 // The tasks that a first plan leaves out add at most this share to the count, so an overbooked request ends early,
@@ -30,7 +32,9 @@ struct Share {
   double from, to;
 };
 
-double work_for(double tasks) { return std::min(kSmallWorkPerTask * tasks, kLargeWork + kLargeWorkPerTask * tasks); }
+double work_for(double tasks) {
+  return std::clamp(kSmallWorkPerTask * tasks, kLeastWork, kLargeWork + kLargeWorkPerTask * tasks);
+}
 
 // For a part with some of all the tasks, where `abreast` parts are searched at once.
 double share_of_work(double tasks, double all_tasks, int abreast) {

@@ -55,6 +55,10 @@ Score score_of(const Model& model, const Subproblem& subproblem, const Routes& r
   return score;
 }
 
+void copy_part(const Subproblem& part, const Routes& from, Routes& to) {
+  for (int vehicle : part.vehicles) to[vehicle] = from[vehicle];
+}
+
 Solution::Solution(const Model& model)
     : model_(model),
       evaluator_(model),
@@ -99,9 +103,7 @@ void Solution::load(const Subproblem& subproblem, const Routes& routes) {
   committed_fleet_ = fleet_;
 }
 
-void Solution::store(Routes& routes) const {
-  for (int vehicle : subproblem_->vehicles) routes[vehicle] = routes_[vehicle];
-}
+void Solution::store(Routes& routes) const { copy_part(*subproblem_, routes_, routes); }
 
 // An empty vehicle of another type that starts at the same place, or kNone.
 int Solution::idle_beside(int vehicle, Random& random) const {
@@ -305,7 +307,7 @@ bool Solution::mend_lags(int vehicle) {
   return true;
 }
 
-bool Solution::retime_fleet(Random& random) {
+bool Solution::retime_fleet(Random& random, Effort effort) {
   std::vector<int> order;
   for (int vehicle : subproblem_->vehicles)
     if (!routes_[vehicle].schedule.empty()) order.push_back(vehicle);
@@ -315,7 +317,8 @@ bool Solution::retime_fleet(Random& random) {
   OtherRoutes others{&vehicle_of_, &started_, {moment, moment}, order, random.chance(0.5) ? kRetimingPull : 0};
   for (int vehicle : order) {
     others.ignored = others.ignored.subspan(1);
-    if (!evaluator_.evaluate(edit(vehicle), others) && !evaluator_.evaluate(edit(vehicle), {.others = others.others}))
+    Route& route = edit(vehicle);
+    if (!evaluator_.evaluate(route, others, effort) && !evaluator_.evaluate(route, {.others = others.others}, effort))
       return false;
     publish(vehicle);
   }

@@ -19,6 +19,7 @@ struct Score {
 };
 
 Score score_of(const Model& model, const Subproblem& subproblem, const Routes& routes);
+void copy_part(const Subproblem& part, const Routes& from, Routes& to);
 
 class Solution {
  public:
@@ -96,7 +97,8 @@ class Solution {
   bool mend_lags(int vehicle);
   // Times all routes anew, in a random order and close to a random moment, and then together. No change to a single
   // route could move the whole fleet's day like this. If it fails, the round must be undone.
-  bool retime_fleet(Random& random);
+  bool retime_fleet(Random& random, Effort effort);
+  bool retime_fleet(Random& random) { return retime_fleet(random, evaluator_.usual_effort); }
 
   const std::vector<int>& touched() const { return touched_; }
   // Each task that this round has moved, once, with where it was.
