@@ -30,8 +30,8 @@ constexpr double kPushChance = 0.1, kWaiveChance = 0.03, kTinyWaiveChance = 0.25
 constexpr double kChainChance = 0.5;
 // Of those that start from a task of a bundle that may be better left out: it is.
 constexpr double kLeaveBundleChance = 0.2;
-// Whole routes are changed. Only swaps of tails are kept often enough to be worth more than a few rounds in a hundred.
-constexpr double kEmptyChance = 0.01, kOpenChance = 0.01, kDivideChance = 0.01, kSwapChance = 0.03, kTailChance = 0.1;
+// Whole routes are changed. Only swaps of tails and of vehicles are worth more than a few rounds in a hundred.
+constexpr double kEmptyChance = 0.01, kOpenChance = 0.01, kDivideChance = 0.01, kSwapChance = 0.12, kTailChance = 0.1;
 constexpr double kTypeChangeChance = 0.1, kTripChance = 0.05;
 // The best swap of tails near the cuts is looked for. It is made if it adds less than a share of what the ruin freed.
 // With neither windows nor hubs, rounds are so quick that looking does not pay.
@@ -53,6 +53,8 @@ constexpr int kStuckAbsences = 150, kStuckSpareSkips = 4;
 constexpr double kSmallRuin = 0.5, kFullRuinChance = 0.15;
 // Emptying a longer route takes many rounds' time and seldom works, so it is tried less often in proportion.
 constexpr int kLongestEmptied = 30;
+// Sums of the same legs in another order differ by up to this share.
+constexpr double kRounding = 1e-12;
 // Reading the clock costs a few percent of a quick round.
 constexpr int kRoundsPerLook = 8;
 
@@ -96,10 +98,11 @@ void Annealer::reset(const Subproblem& part, std::uint64_t seed) {
 void Annealer::run(const Subproblem& subproblem, Routes& current, Routes& best, const Stage& stage,
                    const StoppingCriterion& stopping) {
   solution_.load(subproblem, current);
-  solution_.store(best);
   solution_.evaluator().overload_price = stage.overload_price;
+  if (model_.hubs > 0 && !tiny) spread_trips();
+  solution_.store(best);
   cursor_ = random_.below(count(subproblem.tasks));
-  Score score = score_of(model_, subproblem, current);
+  Score score = score_of(model_, subproblem, best);
   Score record = score;
   if (solution_.overloaded_routes() > 0) record.skipped = count(subproblem.tasks) + 1;
   [[maybe_unused]] Cost largest = score.cost;
@@ -132,6 +135,27 @@ void Annealer::run(const Subproblem& subproblem, Routes& current, Routes& best, 
   unsaved_.clear();
   solution_.store(current);
   solution_.evaluator().overload_price = kInfinity;
+}
+
+// Rounds chain trips at no cost, and a route of many trips is slow to change and has little time to spare. So while
+// empty vehicles are free, they take over the later trips.
+void Annealer::spread_trips() {
+  const std::vector<int> used = solution_.used();
+  for (int vehicle : used) {
+    const Route& route = solution_.route(vehicle);
+    const Vehicle& rules = model_.vehicles[vehicle];
+    const std::vector<int>& idle = solution_.idle(rules.vehicle_type);
+    if (rules.fixed_cost > 0 || route.trips() < 2 || idle.empty() || !solution_.may_open_route()) continue;
+    const Call& call = route.calls[count(route.calls) / 2];
+    ruin_.clear();
+    const bool holds = route_moves_.swap_tails({vehicle, call.first - 1}, {idle.back(), 0}, Reach::kRoute);
+    if (holds && ruin_.pool().empty() &&
+        solution_.change().cost + solution_.overload_cost_change() <= kRounding * route.cost) {
+      solution_.commit();
+    } else {
+      solution_.undo();
+    }
+  }
 }
 
 void Annealer::save_best(Routes& best) {
@@ -287,7 +311,8 @@ bool Annealer::try_route_move(RecreateOptions& how) {
   if (cuts.empty()) return true;
   // A larger vehicle may take in the emptied route, or a smaller one may share the load with the opened one.
   const bool resizes = (empties || how.favoured != kNone) && random_.chance(0.5);
-  if (resizes || lottery.wins(kSwapChance)) return change_vehicle(cuts[0].vehicle, resizes, how.favoured);
+  if (resizes || lottery.wins(kSwapChance / (tiny ? kTinyRouteMoves : 1)))
+    return change_vehicle(cuts[0].vehicle, resizes, how.favoured);
   if (lottery.wins(kDivideChance)) {
     const int idle = choose_idle();
     return idle == kNone || idle == cuts[0].vehicle || route_moves_.swap_tails(cuts[0], {idle, 0}, Reach::kRoute);

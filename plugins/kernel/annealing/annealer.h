@@ -56,6 +56,7 @@ class Annealer {
   Reach draw_reach();
   bool change_trips();
   bool accepts(Score change, Cost threshold, Cost exchange_worth) const;
+  void spread_trips();
   void save_best(Routes& best);
 
   const Model& model_;

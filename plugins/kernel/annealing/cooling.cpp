@@ -4,7 +4,7 @@ namespace tourwright {
 namespace {
 
 // The first temperature, in legs to a close neighbour.
-constexpr double kHot = 1.5, kHotIfRugged = 2.5;
+constexpr double kHot = 1.5, kHotIfRugged = 2;
 // Nearly all gain comes while it falls tenfold. A last quench only settles what is left of the noise.
 constexpr double kCooling = 10, kQuench = 5, kQuenchFrom = 0.9;
 // Waiting and lateness make hills that legs do not show. The search starts hotter in step with them.

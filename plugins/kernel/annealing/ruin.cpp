@@ -7,6 +7,8 @@ namespace {
 
 // The mean count of visits removed, and the longest string, as in the paper. More took longer and gained nothing.
 constexpr double kMeanRemoved = 10, kLongestString = 10;
+// Short routes seldom take that many back, so there it is a little over a route's worth, down to a least.
+constexpr double kRemovedRoutes = 1.25, kLeastMeanRemoved = 7;
 // A single string nearly always goes back as it was.
 constexpr int kLeastStrings = 2;
 // A split string spares a run of visits in its middle, which grows by one with this chance each time. So it often
@@ -34,8 +36,10 @@ void Ruin::remove_strings(int seed, double scale) {
   by_trips_ = model_.hubs == 0 || random_.chance(kByTripsChance);
   const int routes = std::max(1, by_trips_ ? solution_.trips() : count(solution_.used()));
   const int served = count(solution_.subproblem().tasks) - count(solution_.out());
-  const double longest = std::clamp<double>(double(served) / routes, 1, scale * kLongestString);
-  const int strings = std::max<int>(kLeastStrings, 1 + random_.unit() * (4 * scale * kMeanRemoved / (1 + longest) - 1));
+  const double route_length = double(served) / routes;
+  const double longest = std::clamp<double>(route_length, 1, scale * kLongestString);
+  const double removed = scale * std::clamp(kRemovedRoutes * route_length, kLeastMeanRemoved, kMeanRemoved);
+  const int strings = std::max<int>(kLeastStrings, 1 + random_.unit() * (4 * removed / (1 + longest) - 1));
 
   const Task& task = model_.tasks[seed];
   const int centre = random_.pick(random_.chance(0.5) ? task.first_away() : task.last_away());

@@ -8,6 +8,10 @@ namespace {
 // The routes of this many neighbours hold nearly every good placement. A task that only some vehicles may serve looks
 // further, since many of the closest routes are shut to it.
 constexpr int kNearby = 20, kNearbyIfRestricted = 48;
+// Neighbours are taken in batches. A route is passed over once some placement costs less than a share of the leg to
+// its closest stop, since it could win only by passing right by, and then by little.
+constexpr int kNeighbourBatch = 10;
+constexpr double kLeastDetourShare = 0.25;
 // With no more routes than this, finding the nearby ones costs more than scanning all.
 constexpr int kFewRoutes = 6;
 // A scan of all routes stops at this many, so that it takes no longer with a larger fleet. The nearby ones come first.
@@ -29,8 +33,7 @@ Inserter::Inserter(const Model& model, const Neighbourhood& neighbourhood, Solut
       solution_(solution),
       random_(random),
       scanner_(model, solution, random, shortlist_),
-      scanned_(model.vehicles.size() - Solution::kForeign),
-      nearby_(kNearbyIfRestricted) {}
+      scanned_(model.vehicles.size() - Solution::kForeign) {}
 
 void Inserter::begin(int task, Cost ceiling, const InsertOptions& options, int room) {
   spend(Step::kInsertion);
@@ -107,19 +110,36 @@ void Inserter::scan(int vehicle) {
 
 void Inserter::scan_nearby(int reach) {
   const Task& task = model_.tasks[task_];
-  for (const std::vector<int>* side : {&task.pickups, &task.deliveries})
-    for (int stop : *side) {
-      const std::span<const Neighbour> near = neighbourhood_.neighbours(stop);
-      // Listed first, since a branch on each neighbour would be mispredicted so often.
-      int found = 0;
-      for (const Neighbour& neighbour : near.first(std::min(reach, count(near)))) {
-        const int vehicle = nearby_[found] = solution_.vehicle_of(neighbour.task);
-        found += std::exchange(scanned(vehicle), turn_) != turn_;
-      }
-      for (int index = 0; index < found; ++index) scanner_.scan(task_, solution_.route(nearby_[index]), options_);
-    }
+  for (int stop : task.pickups) scan_around(stop, reach);
+  for (int stop : task.deliveries) scan_around(stop, reach);
   for (int vehicle : solution_.touched()) scan(vehicle);
   scan_idle(false);
+}
+
+void Inserter::scan_around(int stop, int reach) {
+  std::span<const Neighbour> near = neighbourhood_.neighbours(stop);
+  near = near.first(std::min(reach, count(near)));
+  const Vehicle& driver = model_.vehicles[solution_.subproblem().vehicles[0]];
+  const auto is_too_far = [&](const Vehicle& vehicle, int other) {
+    return shortlist_.limit(/*exact=*/false) < kLeastDetourShare * model_.leg(vehicle, stop, other).cost;
+  };
+  for (int first = 0; first < count(near); first += kNeighbourBatch) {
+    if (first > 0 && is_too_far(driver, near[first].stop)) return;
+    // Listed first, since a branch on each neighbour would be mispredicted so often.
+    std::array<std::pair<int, int>, kNeighbourBatch> unscanned;
+    int found = 0;
+    for (const Neighbour& neighbour : near.subspan(first, std::min(kNeighbourBatch, count(near) - first))) {
+      const int vehicle = solution_.vehicle_of(neighbour.task);
+      unscanned[found] = {vehicle, neighbour.stop};
+      found += std::exchange(scanned(vehicle), turn_) != turn_;
+    }
+    spend(Step::kNode, kNeighbourBatch);
+    for (int index = 0; index < found; ++index) {
+      const auto [vehicle, closest] = unscanned[index];
+      if (first + index == 0 || !is_too_far(model_.vehicles[vehicle], closest))
+        scanner_.scan(task_, solution_.route(vehicle), options_);
+    }
+  }
 }
 
 void Inserter::scan_idle(bool all) {

@@ -40,6 +40,7 @@ class Inserter {
   std::uint64_t& scanned(int vehicle) { return scanned_[vehicle - Solution::kForeign]; }
   void scan(int vehicle);
   void scan_nearby(int reach);
+  void scan_around(int stop, int reach);
   void scan_idle(bool all);
   const std::vector<int>& possible_routes() const;
   void scan_stretch(const std::vector<int>& vehicles, int first, int size);
@@ -57,7 +58,6 @@ class Inserter {
   InsertOptions options_;
   std::vector<std::uint64_t> scanned_;
   std::uint64_t turn_ = 0;
-  std::vector<int> nearby_;
   Route trial_, evaluated_;
   bool best_is_evaluated_ = false;
   bool any_failed_ = false;  // Some placement that passed the scan broke a rule.

@@ -41,7 +41,7 @@ void prepare_tasks(Model& model) {
     task.tied = !task.lags.empty() || (task.is_pair() && task.ride_limit.binds());
     task.needs_scheduler |= task.tied;
     task.least_duration = least_duration(model, task.pickups) + least_duration(model, task.deliveries);
-    model.is_easily_guessed &= !task.soft && !task.ride_limit.binds() && !model.has_several_windows;
+    model.is_easily_guessed &= !task.soft && !model.has_several_windows;
     model.has_free_pairs |= task.is_pair() && task.at_hub == AtHub::kNeither;
     task.typed = !task.conflicts.empty() || !task.needs.empty() || !task.provides.empty();
     if (!task.provides.empty()) task.group = std::ranges::min(task.provides);

@@ -8,7 +8,7 @@ namespace {
 
 // The default mode's work is the lesser of two lines in the count of tasks, in about nanoseconds. The steep one lets
 // small requests end soon. The flat one starts high, since fewer routes need more rounds for each task.
-constexpr double kSmallWorkPerTask = 15e6, kLargeWorkPerTask = 3.2e6, kLargeWork = 0.9e9;
+constexpr double kSmallWorkPerTask = 15e6, kLargeWorkPerTask = 2.8e6, kLargeWork = 0.75e9;
 // A handful of tasks get as much as ten, since with many rules their rounds are no quicker.
 constexpr double kLeastWork = 10 * kSmallWorkPerTask;
 // It also ends after this many rounds for each task, by when nothing improves any more.
