@@ -32,21 +32,23 @@ void Scanner::scan_anywhere(const Pair& pair) {
     drops_.resize(route.size());
     cheapest_drop_.resize(route.size());
   }
-  cheapest_drop_[drops.last + 1] = kInfinity;
-  for (int after = drops.last; after >= lifts.first; --after) {
-    drops_[after] = after >= drops.first ? least_detour(pair.delivery, after) : kInfinity;
-    cheapest_drop_[after] = std::min(cheapest_drop_[after + 1], drops_[after]);
+  const int first_drop = std::max(drops.first, lifts.first);
+  Cost cheapest = cheapest_drop_[drops.last + 1] = kInfinity;
+  for (int after = drops.last; after >= first_drop; --after) {
+    drops_[after] = least_detour(pair.delivery, after);
+    cheapest_drop_[after] = cheapest = std::min(cheapest, drops_[after]);
   }
   // Both stops make at least the detour of the delivery alone.
-  if (pair.base + cheapest_drop_[lifts.first] >= limit()) return;
+  if (pair.base + cheapest >= limit()) return;
 
   pair.pickup.prepare(lifts);
   for (int after = lifts.first; after <= lifts.last; ++after) {
     const Cost least = pair.base + least_detour(pair.pickup, after);
     if (least >= limit()) continue;
     const Cost overload = overload_cost(overload_at(model_, route, pair.pickup.index, after));
-    if (std::max(least, pair.base + drops_[after]) + overload < limit()) try_direct_ride(pair, after, 0);
-    if (least + overload + cheapest_drop_[after + 1] < limit()) scan_rides(pair, after, least);
+    if (after >= first_drop && std::max(least, pair.base + drops_[after]) + overload < limit())
+      try_direct_ride(pair, after, 0);
+    if (least + overload + cheapest_drop_[std::max(after + 1, first_drop)] < limit()) scan_rides(pair, after, least);
   }
 }
 
@@ -81,7 +83,11 @@ void Scanner::scan_rides(const Pair& pair, int pickup_after, Cost least) {
   int ahead = order == Order::kQueue ? pairs_aboard(pickup_after) : 0;
   Cost overload = 0;
   Time aboard_for = 0;
-  for (int position = pickup_after + 1; least + overload + cheapest_drop_[position] < limit(); ++position) {
+  const int first_drop = std::max(pickup_after + 1, pair.delivery.positions.first);
+  // The stops that are too early for the delivery are walked only if the ride may end among them.
+  const bool rides_freely = order == Order::kAny && has_room_throughout(model_, route, pair.pickup.index);
+  for (int position = rides_freely ? first_drop : pickup_after + 1;
+       least + overload + cheapest_drop_[std::max(position, first_drop)] < limit(); ++position) {
     spend(Step::kRiddenNode);
     const RouteNode& node = route.nodes[position];
     aboard_for += node.duration;
@@ -91,7 +97,8 @@ void Scanner::scan_rides(const Pair& pair, int pickup_after, Cost least) {
     if (vehicle_->checks_peaks && !may_carry(model_, route, pair.pickup.index, pickup_after, position)) return;
     if (order == Order::kStack || (order == Order::kQueue && node.pair_change < 0)) ahead += node.pair_change;
     if (ahead < 0) return;
-    if (ahead == 0 && least + overload + drops_[position] < limit()) try_delivery(pair, boarding, position);
+    if (ahead == 0 && position >= first_drop && least + overload + drops_[position] < limit())
+      try_delivery(pair, boarding, position);
   }
 }
 

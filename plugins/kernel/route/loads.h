@@ -35,6 +35,17 @@ inline double overload_at(const Model& model, const Route& route, int stop, int 
   return sum;
 }
 
+// Whether a stop's demand may be aboard all along the route.
+inline bool has_room_throughout(const Model& model, const Route& route, int stop) {
+  const std::vector<Capacity>& capacities = model.vehicles[route.vehicle].capacities;
+  for (int index = 0; index < count(capacities); ++index) {
+    const Capacity& capacity = capacities[index];
+    const Load highest = route.carried[index] + (capacity.by_total ? 0 : route.level(index, 0).high_after);
+    if (!capacity.additive || highest + std::abs(model.demand(stop, capacity.resource)) > capacity.most) return false;
+  }
+  return true;
+}
+
 // Whether a task's own load is more than the vehicle holds, so that no other task can help it in.
 bool is_too_heavy(const Model& model, const Task& task, const Vehicle& vehicle);
 
