@@ -137,8 +137,8 @@ void Annealer::run(const Subproblem& subproblem, Routes& current, Routes& best, 
   solution_.evaluator().overload_price = kInfinity;
 }
 
-// Rounds chain trips at no cost, and a route of many trips is slow to change and has little time to spare. So while
-// empty vehicles are free, they take over the later trips.
+// Moving a trip to another vehicle often changes no cost, so trips drift together into long routes. Those are slow to
+// change and have little time to spare, so empty vehicles with no fixed cost take over their later trips.
 void Annealer::spread_trips() {
   const std::vector<int> used = solution_.used();
   for (int vehicle : used) {

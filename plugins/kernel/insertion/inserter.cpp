@@ -8,8 +8,8 @@ namespace {
 // The routes of this many neighbours hold nearly every good placement. A task that only some vehicles may serve looks
 // further, since many of the closest routes are shut to it.
 constexpr int kNearby = 20, kNearbyIfRestricted = 48;
-// Neighbours are taken in batches. A route is passed over once some placement costs less than a share of the leg to
-// its closest stop, since it could win only by passing right by, and then by little.
+// Neighbours are taken in batches. A neighbour's route is passed over if the best placement so far, or what the round
+// has left to spend, is less than a share of the leg to that neighbour. It could win only by passing right by.
 constexpr int kNeighbourBatch = 10;
 constexpr double kLeastDetourShare = 0.25;
 // With no more routes than this, finding the nearby ones costs more than scanning all.
@@ -119,12 +119,9 @@ void Inserter::scan_nearby(int reach) {
 void Inserter::scan_around(int stop, int reach) {
   std::span<const Neighbour> near = neighbourhood_.neighbours(stop);
   near = near.first(std::min(reach, count(near)));
-  const Vehicle& driver = model_.vehicles[solution_.subproblem().vehicles[0]];
-  const auto is_too_far = [&](const Vehicle& vehicle, int other) {
-    return shortlist_.limit(/*exact=*/false) < kLeastDetourShare * model_.leg(vehicle, stop, other).cost;
-  };
+  int last_scanned = kNone;
   for (int first = 0; first < count(near); first += kNeighbourBatch) {
-    if (first > 0 && is_too_far(driver, near[first].stop)) return;
+    if (last_scanned != kNone && is_too_far(last_scanned, stop, near[first].stop)) return;
     // Listed first, since a branch on each neighbour would be mispredicted so often.
     std::array<std::pair<int, int>, kNeighbourBatch> unscanned;
     int found = 0;
@@ -136,10 +133,21 @@ void Inserter::scan_around(int stop, int reach) {
     spend(Step::kNode, kNeighbourBatch);
     for (int index = 0; index < found; ++index) {
       const auto [vehicle, closest] = unscanned[index];
-      if (first + index == 0 || !is_too_far(model_.vehicles[vehicle], closest))
-        scanner_.scan(task_, solution_.route(vehicle), options_);
+      if (last_scanned != kNone && is_too_far(vehicle, stop, closest)) {
+        scanned(vehicle) = 0;  // A later step may have another reason to scan it.
+        continue;
+      }
+      scanner_.scan(task_, solution_.route(vehicle), options_);
+      last_scanned = vehicle;
     }
   }
+}
+
+// An optional task with a small penalty may pay only on a route that passes right by, so it needs a placement to beat.
+bool Inserter::is_too_far(int vehicle, int stop, int neighbour) const {
+  if (!model_.tasks[task_].mandatory && !shortlist_.has_best() && !shortlist_.is_full()) return false;
+  const Cost leg = model_.leg(model_.vehicles[vehicle], stop, neighbour).cost;
+  return shortlist_.limit(/*exact=*/false) < kLeastDetourShare * leg;
 }
 
 void Inserter::scan_idle(bool all) {

@@ -41,6 +41,7 @@ class Inserter {
   void scan(int vehicle);
   void scan_nearby(int reach);
   void scan_around(int stop, int reach);
+  bool is_too_far(int vehicle, int stop, int neighbour) const;
   void scan_idle(bool all);
   const std::vector<int>& possible_routes() const;
   void scan_stretch(const std::vector<int>& vehicles, int first, int size);

@@ -38,7 +38,7 @@ struct Model {
   bool has_visit_costs = false, has_soft_visits = false;
   bool has_visit_windows = false, has_several_windows = false;
   bool has_moving_visits = false;
-  // No cost but that of pauses and lags is hidden from a scan, so its first choice of placement is nearly always right.
+  // Only pauses, lags and ride limits hide anything from a scan, so its first choice is nearly always right.
   bool is_easily_guessed = true;
   bool has_free_pairs = false;  // Pairs with no end at a hub.
   bool may_overload = false;    // Some additive capacity has a limit.

@@ -69,8 +69,13 @@ Subproblem without_too_heavy(const Model& model, const Neighbourhood& neighbourh
   return part;
 }
 
-// Exact times keep each stop's window and each pause's place, though coupled routes may gain by changing theirs at
-// once.
+bool couples_times(const Model& model, const Subproblem& part) {
+  const auto has_lags = [&](int task) { return !model.tasks[task].lags.empty(); };
+  return model.makespan_rate > 0 || std::ranges::any_of(part.tasks, has_lags);
+}
+
+// Times all routes from scratch a few times, and keeps the cheapest. A polish alone cannot find a gain that needs two
+// routes to change windows together.
 void try_retimings(Solution& solution, Random& random, const OutOfTime& out_of_time) {
   for (int attempt = 0; attempt < kRetimings && !out_of_time(); ++attempt) {
     const bool has_times = solution.retime_fleet(random, Effort::kThorough);
@@ -333,7 +338,7 @@ void PartSearch::finish(Worker& worker, const std::function<bool()>& out_of_time
   for (int vehicle : part_.vehicles) worker.annealer.recreate().clear_if_unprofitable(vehicle);
   solution.polish(part_.vehicles, true, out_of_time);
   solution.commit();
-  if (model_.couples_times() && count(part_.tasks) <= kMostTasksForRetimings)
+  if (count(part_.tasks) <= kMostTasksForRetimings && couples_times(model_, part_))
     try_retimings(solution, worker.annealer.random(), out_of_time);
   merge_revisits(model_, solution, out_of_time);
   solution.store(space_.best);
