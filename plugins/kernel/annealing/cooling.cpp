@@ -3,8 +3,8 @@
 namespace tourwright {
 namespace {
 
-// The first temperature, in legs to a close neighbour.
-constexpr double kHot = 1.5, kHotIfRugged = 2;
+// The first temperature, in legs to a close neighbour. Where trips can be divided at a hub, windows make lower hills.
+constexpr double kHot = 1.5, kHotIfRugged = 2.5, kHotIfRuggedWithHubs = 1.8;
 // Nearly all gain comes while it falls tenfold. A last quench only settles what is left of the noise.
 constexpr double kCooling = 10, kQuench = 5, kQuenchFrom = 0.9;
 // Waiting and lateness make hills that legs do not show. The search starts hotter in step with them.
@@ -52,7 +52,8 @@ Cooling::Cooling(const Model& model, const Subproblem& part, const Routes& route
   cost_per_visit_ = std::max(whole / visits, kLeastCost);
   const Cost scale =
       std::max({close_leg, kLeastHeat * (whole - fixed) / visits, tiny ? kTinyHeat * whole : 0, kLeastCost});
-  hot_ = scale * (model.is_rugged() ? kHotIfRugged : kHot);
+  hot_ = scale * kHot;
+  if (model.is_rugged()) hot_ = scale * (model.hubs > 0 ? kHotIfRuggedWithHubs : kHotIfRugged);
   least_discount_ = kLeastDiscount;
   if (model.is_rugged()) least_discount_ = model.has_free_pairs || model.hubs > 0 ? 1 : kLeastDiscountIfRugged;
   suits_overloads_ = radial <= kLongestWayIfOverloaded * scale * trips;
