@@ -42,6 +42,8 @@ constexpr int kMostRetimedTasks = 500;
 // A tiny part can afford the slow ways far more often.
 constexpr double kTinyRetimeFleetChance = 0.15, kTinyPolishChance = 0.15, kThoroughTimingChance = 0.3,
                  kTinyRouteMoves = 4;
+// It uses them less once its mean round takes more work than this.
+constexpr double kSlowRoundWork = 1e5;
 
 // A task that is hard to place may push out this many more easy ones, while the plan is no further behind the best.
 constexpr int kSpareSkips = 1;
@@ -217,7 +219,7 @@ RecreateOptions Annealer::draw_options(Cost threshold, const Stage& stage, int s
   how.budget = tiny ? kInfinity : threshold;
   how.options.blink_rate = tiny ? kTinyBlink * random_.unit() : kBlink;
   how.options.exhaustive = tiny;
-  how.options.thorough_timing = tiny && random_.chance(kThoroughTimingChance);
+  how.options.thorough_timing = tiny && random_.chance(kThoroughTimingChance * affordable_share());
   how.options.everywhere = tiny || random_.chance(model_.is_rugged() ? kRuggedEverywhereChance : kEverywhereChance);
   how.options.scan_all_on_failure = minimise_unassigned && random_.chance(kScanAllOnFailureChance);
   how.options.waives_lags = !model_.lags.empty() && random_.chance(tiny ? kTinyWaiveChance : kWaiveChance);
@@ -260,11 +262,22 @@ bool Annealer::try_round(Cost threshold, const Stage& stage, int skipped) {
   if (minimise_unassigned)
     for (int task : ruin_.pool())
       absences_[task] += model_.tasks[task].mandatory && solution_.vehicle_of(task) == Solution::kOut;
-  // Exact times seldom save more than the temperature, so they are found only for rounds that come close.
-  if (tiny && solution_.change().skipped <= 0 &&
-      (solution_.change() < Score{0, threshold} || random_.chance(kTinyPolishChance)))
-    solution_.polish(solution_.touched(), false, [] { return false; });
+  if (tiny && is_worth_polishing(threshold)) solution_.polish(solution_.touched(), false, kNoDeadline);
   return true;
+}
+
+// Exact times seldom save more than the temperature, so they are found mostly for rounds that come close.
+bool Annealer::is_worth_polishing(Cost threshold) {
+  const Score change = solution_.change();
+  if (change.skipped > 0) return false;
+  const double chance = change < Score{0, threshold} ? 1 : kTinyPolishChance;
+  return random_.chance(chance * affordable_share());
+}
+
+// How much of its slow timing a tiny part can keep up. Many windows and pauses can make that take nearly all the work.
+double Annealer::affordable_share() const {
+  const double affordable = kSlowRoundWork * done.rounds;
+  return done.work <= affordable ? 1 : affordable / done.work;
 }
 
 // A task that is out may be allowed only on vehicles whose routes are elsewhere, or that the fleet's limit keeps idle.

@@ -43,6 +43,8 @@ class Annealer {
  private:
   bool try_round(Cost threshold, const Stage& stage, int skipped);
   RecreateOptions draw_options(Cost threshold, const Stage& stage, int skipped);
+  bool is_worth_polishing(Cost threshold);
+  double affordable_share() const;
   void make_room_for(int task, RecreateOptions& how);
   bool retime_fleet();
   bool is_missed(int task) const;
