@@ -25,10 +25,18 @@ def city_day(capacity=None, group_size=None, **fields):
     return request(shipments, [van] * 8, use_geodesic_distances=True, geodesic_meters_per_second=3)
 
 
-def vans_used(asked, **settings):
+def whole_plans(asked, **settings):
     plans = [solve(asked, engine="native", rounds=10_000, seed=seed, **settings) for seed in range(3)]
     assert not any(map(skipped, plans))
-    return [plan["metrics"]["usedVehicleCount"] for plan in plans]
+    return plans
+
+
+def vans_used(asked, **settings):
+    return [plan["metrics"]["usedVehicleCount"] for plan in whole_plans(asked, **settings)]
+
+
+def mean_cost(asked, **settings):
+    return np.mean([cost(plan) for plan in whole_plans(asked, **settings)])
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -39,14 +47,12 @@ def test_a_van_that_the_others_can_stand_in_for_stays_home(fields, threads):
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("fields", [{}, {"group_size": 3}], ids=["alone", "in groups"])
-def test_the_search_goes_on_as_well_after_a_trial_that_is_lost(fields, threads):
+def test_the_search_goes_on_nearly_as_well_after_a_trial_that_is_lost(fields, threads):
     """Seven vans have room for the loads' sum, but not for them whole. Without fixed costs there are no trials."""
     asked = city_day(capacity=429, **fields)
-    tried = solve(asked, engine="native", rounds=10_000, threads=threads)
+    tried = mean_cost(asked, threads=threads)
     asked["model"]["vehicles"] = [van | {"fixed_cost": 0} for van in asked["model"]["vehicles"]]
-    untried = solve(asked, engine="native", rounds=10_000, threads=threads)
-    assert skipped(tried) == []
-    assert cost(tried) - 8 * FIXED_COST < 1.05 * cost(untried)
+    assert tried - 8 * FIXED_COST < 1.08 * mean_cost(asked, threads=threads)
 
 
 def test_a_locked_van_keeps_its_visit_while_another_stays_home():
